@@ -1,0 +1,30 @@
+"""Interior-point methods for convex quadratic programming, written to be read."""
+
+from qpkit._checks import ProblemError
+from qpkit._table import Table
+from qpkit.formats import read
+from qpkit.methods import solve
+from qpkit.methods._barrier_newton import newton_line, weighted_newton_line
+from qpkit.methods.paths import PathPoint, path_point
+from qpkit.methods.proximity import proximity
+from qpkit.problem import QP, SmoothProblem
+from qpkit.result import Multipliers, Residuals, Result, Status, Trace
+
+__all__ = [
+    "QP",
+    "Multipliers",
+    "PathPoint",
+    "ProblemError",
+    "Residuals",
+    "Result",
+    "SmoothProblem",
+    "Status",
+    "Table",
+    "Trace",
+    "newton_line",
+    "path_point",
+    "proximity",
+    "read",
+    "solve",
+    "weighted_newton_line",
+]

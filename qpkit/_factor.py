@@ -1,0 +1,152 @@
+"""The one place that factorises.
+
+Each class holds a symmetric matrix whose diagonal changes from step to step. `factor(diagonal)`
+adds that diagonal, factorises, and returns a function that solves with the result.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.linalg import LinAlgError
+from scipy.linalg import blas, lapack
+from scipy.sparse.linalg import splu
+
+from qpkit._checks import Matrix, Vector, dense
+
+Solver: TypeAlias = Callable[[Vector], Vector]
+
+
+def symmetric_product(Q: Matrix, x: Vector) -> Vector:
+    if isinstance(Q, np.ndarray) and x.size > 90:
+        # numpy and scipy each bring a pool of threads, and calling them in turn makes both slow.
+        return blas.dsymv(1.0, Q.T, x)
+    return Q @ x
+
+
+def is_positive_definite(Q: Matrix, shift: Vector) -> bool:
+    """Whether Q + diag(shift) has positive pivots throughout."""
+    if not sp.issparse(Q) or Q.nnz > 0.2 * shift.size**2:
+        shifted = np.array(dense(Q).T, order="F")
+        shifted[np.diag_indices_from(shifted)] += shift
+        return lapack.dpotrf(shifted, lower=True, overwrite_a=True, clean=False)[1] == 0
+    if (2 * Q.diagonal() + shift > abs(Q) @ np.ones(shift.size)).all():
+        return True  # diagonally dominant
+    entries = Q.tocoo()
+    try:
+        lu = SparseLU(entries.row, entries.col, entries.data, shift.size).decompose(shift)
+    except LinAlgError:
+        return False
+    return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal() > 0).all())
+
+
+class DenseLU:
+    """Pivoted LU straight from LAPACK: for a small matrix, overhead is all that counts."""
+
+    def __init__(self, matrix: Vector) -> None:
+        self._matrix = matrix
+        self.product = matrix.dot
+
+    def factor(self, diagonal: Vector, pivot: bool) -> Solver:
+        work = self._matrix.copy()
+        work.ravel()[:: diagonal.size + 1] += diagonal
+        lu, pivots, failed = lapack.dgetrf(work.T, overwrite_a=True)
+        if failed:
+            raise LinAlgError("the Newton system is singular")
+        return lambda rhs: lapack.dgetrs(lu, pivots, rhs)[0]
+
+
+class SparseLU:
+    """SuperLU, with the fill-reducing order found once and pivoting only on request."""
+
+    def __init__(self, rows: Any, columns: Any, values: Vector, size: int) -> None:
+        every = np.arange(size)
+        rows, columns = np.concatenate([rows, every]), np.concatenate([columns, every])
+        values = np.concatenate([values, np.zeros(size)])
+        self._place = _fill_reducing_places(rows, columns, size)
+        self._order = np.argsort(self._place)
+        rows, columns = self._place[rows], self._place[columns]
+        self._matrix = sp.csc_array((values, (rows, columns)), shape=(size, size))
+        self._work = self._matrix.copy()
+        column_of = np.repeat(every, np.diff(self._matrix.indptr))
+        self._diagonal = np.flatnonzero(self._matrix.indices == column_of)[self._place]
+
+    def product(self, vector: Vector) -> Vector:
+        return (self._matrix @ vector[self._order])[self._place]
+
+    def decompose(self, diagonal: Vector, pivot: bool = False) -> Any:
+        self._work.data[self._diagonal] = self._matrix.data[self._diagonal] + diagonal
+        return _superlu(self._work, "NATURAL", 0.01 if pivot else 0.0)
+
+    def factor(self, diagonal: Vector, pivot: bool) -> Solver:
+        lu = self.decompose(diagonal, pivot)
+        return lambda rhs: lu.solve(rhs[self._order])[self._place]
+
+
+def _superlu(matrix: Any, order: str, threshold: float) -> Any:
+    try:
+        return splu(matrix, order, threshold, relax=1, panel_size=1, options={"SymmetricMode": True})
+    except RuntimeError as error:
+        raise LinAlgError("the Newton system is singular") from error
+
+
+def _fill_reducing_places(rows: Any, columns: Any, size: int) -> Any:
+    """Minimum degree, with the crowded rows last: they would make it take quadratic time."""
+    degree = np.bincount(rows, minlength=size)
+    crowded = degree > max(100, 5 * size**0.5)
+    keep = (rows == columns) | ~(crowded[rows] | crowded[columns])
+    rows, columns = rows[keep].astype(np.intc), columns[keep].astype(np.intc)
+    dominant = np.where(rows == columns, degree[rows] + 1.0, 1.0)
+    pattern = sp.csc_array((dominant, (rows, columns)), shape=(size, size))
+    places = _superlu(pattern, "MMD_AT_PLUS_A", 0.0).perm_c
+    return np.argsort(np.argsort(places + size * crowded)).astype(np.intc)
+
+
+class BlockCholesky:
+    """For [Q Aᵀ Gᵀ; A 0 0; G 0 0] with a large dense part: fold G into Q, then eliminate A."""
+
+    def __init__(self, Q: Vector, rows: Matrix, equalities: int) -> None:
+        self._Q, self._rows, self._columns = Q, rows, rows.T.tocsr()
+        self._A, self._G = dense(rows[:equalities]), rows[equalities:]
+        self._G_transposed = self._G.T.tocsr()
+        self._G_dense = dense(self._G) if self._G.nnz > 0.05 * np.prod(self._G.shape) else None
+        self._work = np.empty(Q.shape, order="F")
+
+    def product(self, vector: Vector) -> Vector:
+        x, w = vector[: len(self._Q)], vector[len(self._Q) :]
+        return np.concatenate([symmetric_product(self._Q, x) + self._columns @ w, self._rows @ x])
+
+    def factor(self, diagonal: Vector, pivot: bool) -> Solver:
+        n, p = len(self._Q), len(self._A)
+        weights = -1 / diagonal[n + p :]
+        H = self._work
+        np.copyto(H, self._Q.T)
+        H[np.diag_indices(n)] += diagonal[:n]
+        if self._G_dense is not None:
+            H = blas.dsyrk(1.0, self._G_dense.T * np.sqrt(weights), 1.0, H, lower=True, overwrite_c=True)
+        elif weights.size:
+            folded = (self._G_transposed @ self._G.multiply(weights[:, None])).tocoo()
+            H[folded.row, folded.col] += folded.data
+        L = _cholesky(H)
+        if p:
+            half = blas.dtrsm(1.0, L, self._A.T, lower=True)
+            schur = _cholesky(blas.dsyrk(1.0, half, trans=True, lower=True) - np.diag(diagonal[n : n + p]))
+
+        def solve(rhs: Vector) -> Vector:
+            x = blas.dtrsv(L, rhs[:n] + self._G_transposed @ (weights * rhs[n + p :]), lower=True)
+            y = rhs[n : n + p]
+            if p:
+                y = lapack.dpotrs(schur, blas.dgemv(1.0, half, x, trans=True) - y, lower=True)[0]
+                x -= blas.dgemv(1.0, half, y)
+            x = blas.dtrsv(L, x, lower=True, trans=True)
+            return np.concatenate([x, y, weights * (self._G @ x - rhs[n + p :])])
+
+        return solve
+
+
+def _cholesky(matrix: Vector) -> Vector:
+    L, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
+    if failed:
+        raise LinAlgError("the Newton system is not positive definite")
+    return L
