@@ -1,0 +1,125 @@
+"""Run experiments through the real solvers, and set the outcome beside the printed numbers."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from math import nan
+from time import perf_counter
+from typing import Any
+
+from qpkit._checks import ProblemError
+from qpkit._table import Table, rough
+from qpkit.methods import solve
+from qpkit.papers import problems
+from qpkit.papers.tables import Cell, Experiment, Settings, experiments, predicted_steps
+
+
+@dataclass(frozen=True)
+class Row:
+    """Our run of one cell. The errors are relative; `residual` is the larger of primal and dual."""
+
+    cell: Cell
+    status: str
+    iterations: int | None = None
+    replaced: int | None = None
+    seconds: float = nan
+    objective: float = nan
+    objective_error: float = nan
+    gap: float = nan
+    residual: float = nan
+    message: str = ""
+
+    @property
+    def matches(self) -> bool:
+        """Whether a run took exactly the printed number of steps, and ended on its stopping rule."""
+        return self.status in ("optimal", "inaccurate") and self.iterations == self.cell.iterations
+
+    @property
+    def comparison(self) -> str:
+        if self.iterations is None or self.cell.iterations is None:
+            return "–"
+        if self.status == "not run":
+            return "predicted"
+        return "same" if self.matches else f"differs {self.iterations - self.cell.iterations:+d}"
+
+    @property
+    def label(self) -> str:
+        """What tells this cell from the others of its table and size."""
+        cell = self.cell
+        if not cell.start:
+            return cell.method
+        return cell.start if cell.theta == "theory" else f"θ={cell.theta} {cell.start}"
+
+
+def report(rows: Iterable[Row]) -> Table:
+    """The rows as a table. Columns headed "paper" are as printed; the rest are measured."""
+
+    def seconds(value: float | None) -> str:
+        return "–" if value is None or value != value else f"{value:.3f} s"
+
+    header = ["table", "n", "cell", "paper steps", "our steps", "count", "replaced", "paper time", "our time"]
+    lines = [
+        [
+            *(row.cell.table, row.cell.n, row.label, row.cell.iterations, row.iterations, row.comparison),
+            *(row.replaced, seconds(row.cell.seconds), seconds(row.seconds), row.status),
+            *map(rough, (row.objective_error, row.gap, row.residual)),
+        ]
+        for row in rows
+    ]
+    return Table([*header, "status", "error", "gap", "residual"], lines)
+
+
+@lru_cache(maxsize=1)  # cells of one size come together, and the large problems take 72 MB each
+def _instance(name: str, m: int, n: int) -> tuple[Any, float]:
+    """A problem and its optimal value."""
+    if name == "entropy":
+        return problems.problem(name, m), 0.0  # at x = a, every logarithm vanishes
+    qp = problems.random_inequality(m, n) if name == "random" else problems.problem(name, m)
+    return qp, problems.known_optima().get((name, m)) or solve(qp, tolerance=1e-10).objective
+
+
+def run(experiment: Experiment, watch: Callable[[int], None] | None = None) -> Row:
+    """One cell. A cell that fails is still a row, whose status and message say why."""
+    cell, options = experiment.cell, experiment.options
+    if experiment.too_long:
+        steps = predicted_steps(cell, options["tolerance"])
+        return Row(
+            cell, "not run", steps, message="The count is predicted from the target; a run takes hours."
+        )
+    try:
+        problem, optimum = _instance(cell.problem, cell.m, cell.n)
+        if cell.problem == "random":
+            start = {"x0": [1.0] * cell.n}
+        else:
+            start = problems.start(cell.problem, cell.m, mu0=options.get("mu0"))
+        began = perf_counter()
+        result = solve(problem, experiment.method, watch=watch, **(start | options))
+    except (ProblemError, MemoryError, ArithmeticError) as error:
+        return Row(cell, "error", message=str(error))
+    primal, dual, gap = result.residuals or (nan, nan, nan)
+    return Row(
+        cell,
+        result.status.value,
+        result.iterations,
+        result.replaced if experiment.method.endswith("barrier") else None,
+        perf_counter() - began,
+        result.objective,
+        abs(result.objective - optimum) / max(1.0, abs(optimum)),
+        gap,
+        max(primal, dual),
+        result.message,
+    )
+
+
+def reproduce(
+    paper: str | None = None,
+    table: str | int | None = None,
+    *,
+    max_n: int | None = None,
+    full: bool = False,
+    **settings: Any,
+) -> list[Row]:
+    """Rerun printed tables, with any `Settings` changed. `report` turns the rows into a table."""
+    return [
+        run(each) for each in experiments(paper, table, max_n=max_n, full=full, settings=Settings(**settings))
+    ]

@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+
+from qpkit import ProblemError, papers, solve
+from qpkit.papers import Cell, Experiment
+
+
+def test_every_table_has_experiments_at_its_smaller_sizes():
+    assert len(papers.printed()) == 314
+    assert len({(each.cell.paper, each.cell.table) for each in papers.experiments()}) == 24
+    assert {each.cell for each in papers.experiments(full=True)} >= set(papers.printed())
+
+
+def test_only_the_four_longest_cells_are_left_out():
+    left = [each for each in papers.experiments(full=True) if each.too_long]
+    assert [(each.cell.method, each.cell.n) for each in left] == [("full-step", 2000)] * 4
+    row = papers.run(left[0])
+    assert row.status == "not run" and row.comparison == "predicted" and not row.matches
+
+
+def test_d11_counts_follow_from_the_target_alone():
+    rows = papers.reproduce("moussaoui", max_n=20)
+    assert [row.iterations for row in rows] == [papers.predicted_steps(row.cell) for row in rows]
+    cells = papers.printed("moussaoui")
+    misses = np.abs([papers.predicted_steps(cell) - cell.iterations for cell in cells])
+    assert (len(cells), (misses == 0).sum(), (misses == 1).sum()) == (188, 136, 22)
+    assert sum(papers.predicted_steps(cell, 1e-4) == cell.iterations for cell in cells) == 59
+    assert (
+        papers.predicted_steps(Cell("moussaoui", "2.5", "thesis-3", 250, 500, "", "theory", "mu0=0.5"))
+        == 15753
+    )
+
+
+def test_a_mismatch_is_shown_as_one():
+    assert [row.comparison for row in papers.reproduce("moussaoui", "2.2")] == ["same", "same", "differs -77"]
+
+
+def test_settings_reach_the_solver():
+    def counts(paper, table, n, **settings):
+        return [row.iterations for row in papers.reproduce(paper, table, max_n=n, **settings)]
+
+    for where, changes in [
+        (("leulmi", 4, 200), [{"eta0": 1e4}, {"sigma": 0.5}, {"epsilon": 1e-2}]),
+        (("souli", 2, 30), [{"eta0": 1e4}, {"sigma": 0.5}, {"epsilon": 1e-2}]),
+        (("moussaoui", "2.4", 5), [{"theta": 0.3}, {"theta": "adaptive", "tau": 1}, {"epsilon": 1e-2}]),
+    ]:
+        for change in changes:
+            assert counts(*where, **change) != counts(*where)
+    assert papers.experiments("leulmi", settings=papers.Settings(tau=0.99))[0].options["tau"] == 0.99
+
+
+def test_a_failing_cell_is_a_row():
+    row = papers.run(Experiment(papers.printed("leulmi", 4)[0], "barrier", {"sigma": 2}))
+    assert row.status == "error" and "sigma is 2" in row.message
+    assert "error" in repr(papers.report([row]))
+
+
+def test_d15_printed_hilbert_has_no_usable_optimum():
+    result = solve(papers.problem("hilbert", 10, as_printed=True))
+    assert result.status != "optimal" and np.abs(result.x).max() > 1e7
+
+
+@pytest.mark.parametrize("name", ["chain", "chain-standard"])
+def test_d16_printed_chain_is_not_convex(name):
+    with pytest.raises(ProblemError, match="eigenvalue is -0.41"):
+        papers.problem(name, 28, as_printed=True)
+
+
+def test_d17_printed_example_2_is_not_symmetric():
+    with pytest.raises(ProblemError, match="not symmetric"):
+        papers.problem("thesis-2", as_printed=True)
+
+
+def test_d18_example_4_needs_the_recovered_c():
+    result, printed_x = solve(papers.problem("thesis-4")), papers.printed_solution("thesis-4")
+    assert result.multipliers.equality == pytest.approx([-2.08, -1.1733], abs=1e-4)
+    assert result.multipliers.lower == pytest.approx([0, 0, 1.4133, 0.5067], abs=1e-4)
+    printed = solve(papers.problem("thesis-4", as_printed=True))
+    assert printed.x == pytest.approx(printed_x, abs=3e-3)  # the printed c spoils y* and z*, and not x*
+    assert np.abs(printed.multipliers.equality - result.multipliers.equality).max() > 0.5
+
+
+def test_d19_reconstructed_example_5():
+    multipliers = solve(papers.problem("thesis-5")).multipliers
+    assert multipliers.equality - 1 == pytest.approx([-1.5354, 2.0035, 0.5461], abs=1e-4)
+    assert multipliers.lower[[1, 6, 9]] == pytest.approx([1.5550, 0.5015, 3.8707], abs=1e-4)
+
+
+def test_d20_example_3_optimum():
+    assert solve(papers.problem("thesis-3", 10)).x == pytest.approx(np.repeat([0, 0.5], 10), abs=1e-6)
+
+
+def test_d21_two_papers_print_the_same_line_search_counts():
+    def column(paper, name):
+        cells = [c for c in papers.printed(paper) if c.problem == name and c.method == "line-search"]
+        return [c.iterations for c in cells], [c.m for c in cells]
+
+    same = 0
+    for name in ("min-matrix", "hilbert", "growing-tridiagonal", "constant-tridiagonal"):
+        (first, sizes), (second, other_sizes) = column("leulmi", name), column("chaghoub", name)
+        assert (sizes[:2], other_sizes[:2]) == ([200, 300], [300, 400])
+        same += sum(np.equal(first, second))
+    assert same == 18
