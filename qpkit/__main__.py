@@ -1,0 +1,3 @@
+from qpkit.cli import main
+
+raise SystemExit(main())

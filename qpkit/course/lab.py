@@ -1,0 +1,32 @@
+"""Start JupyterLab on the first lesson."""
+
+import os
+from pathlib import Path
+
+from qpkit.course.copies import lessons
+
+_TAKE_NO_VALUE = ("--no-browser", "--allow-root", "--debug", "--autoreload", "--collaborative", "-y")
+
+
+def split_folder(arguments: list[str]) -> tuple[Path | None, list[str]]:
+    """Our FOLDER, and JupyterLab's options. In `--port 8890` the bare word is not a folder."""
+    for index, word in enumerate(arguments):
+        before = arguments[index - 1] if index else ""
+        is_value = before.startswith("-") and "=" not in before and before not in _TAKE_NO_VALUE
+        if not word.startswith("-") and not is_value:
+            return Path(word).expanduser(), arguments[:index] + arguments[index + 1 :]
+    return None, arguments
+
+
+def lab_arguments(folder: Path, options: list[str]) -> list[str]:
+    ours = [f"--ServerApp.root_dir={folder.resolve()}", f"--LabApp.default_url=/lab/tree/{lessons()[0].name}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        ours.append("--allow-root")
+    given = {option.split("=")[0] for option in options}
+    return [option for option in ours if option.split("=")[0] not in given] + options
+
+
+def launch(folder: Path, options: list[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(argv=lab_arguments(folder, options))

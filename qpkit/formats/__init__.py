@@ -1,0 +1,51 @@
+"""Problems from files: QPS or MPS text, and the Maros–Mészáros `.mat` layout."""
+
+import codecs
+from os import PathLike
+from pathlib import Path
+
+from qpkit._checks import ProblemError
+from qpkit.formats._mat import parse_mat
+from qpkit.formats._qps import parse_qps
+from qpkit.problem import QP
+
+SIZE_LIMIT = 200 * 2**20  # bytes
+
+
+def read(path: str | PathLike[str]) -> QP:
+    """Read a problem of up to 200 MB. The content decides the format, not the file's name."""
+    file = Path(path).expanduser()
+    try:
+        with file.open("rb") as stream:
+            data = None if file.stat().st_size > SIZE_LIMIT else stream.read(SIZE_LIMIT + 1)
+        if data is None or len(data) > SIZE_LIMIT:
+            raise ProblemError(
+                f"the file is over the limit of {SIZE_LIMIT // 2**20} MB. "
+                "Load its arrays some other way, and pass them to qpkit.QP."
+            )
+        if data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7zXZ")):
+            raise ProblemError("the file is compressed. Unpack it first.")
+        if data.startswith(b"MATLAB") or (file.suffix.lower() == ".mat" and b"ROWS" not in data.upper()):
+            return parse_mat(data, SIZE_LIMIT)
+        return parse_qps(_decode(data))
+    except OSError as error:
+        raise ProblemError(f"{file} cannot be read: {error.strerror}.") from None
+    except ProblemError as error:
+        raise ProblemError(f"{file.name}: {error}") from None
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:  # UTF-16 without a mark: every other byte of plain text is zero
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Only names and comments can be affected, and Latin-1 keeps different names different.
+        text = data.decode("latin-1" if encoding == "utf-8" else encoding, errors="replace")
+    return text.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a\0")

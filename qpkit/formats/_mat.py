@@ -1,0 +1,56 @@
+"""The `.mat` layout: minimise ½xᵀPx + qᵀx + r with l ≤ Ax ≤ u, the last n rows of A being the bounds."""
+
+import struct
+import zlib
+from io import BytesIO
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.io import loadmat
+
+from qpkit._checks import ProblemError, as_matrix, as_vector
+from qpkit.formats._ranges import from_ranges
+from qpkit.problem import QP
+
+_HEADER, _COMPRESSED = 128, 15
+
+
+def parse_mat(data: bytes, limit: int) -> QP:
+    if data.startswith(b"MATLAB 7.3"):
+        raise ProblemError("this is a version 7.3 .mat file. Save it again with save(..., '-v7').")
+    try:
+        _check_unpacked_size(data, limit)
+        fields = loadmat(BytesIO(data), variable_names=list("PqrAlu"))
+        for field in filter(sp.issparse, fields.values()):
+            if field.format != "coo":
+                field.check_format()
+    except ProblemError:
+        raise
+    except Exception as error:  # loadmat fails in a dozen ways, and they all mean the same
+        raise ProblemError(f"this .mat file is truncated or damaged ({error}).") from None
+    if missing := [name for name in "PqAlu" if name not in fields]:
+        raise ProblemError(f"the variables P, q, A, l and u are needed, but it has no {', '.join(missing)}.")
+
+    q = as_vector("q", fields["q"])
+    A = sp.csr_array(as_matrix("A", fields["A"], q.size))
+    low, high = (as_vector(name, fields[name], A.shape[0], "one for each row of A", True) for name in "lu")
+    rows = A.shape[0] - q.size
+    if rows >= 0 and (A[rows:] != sp.identity(q.size)).nnz == 0:
+        return from_ranges(
+            fields["P"], q, fields.get("r", 0), A[:rows], low[:rows], high[:rows], low[rows:], high[rows:]
+        )
+    free = np.full(q.size, np.inf)
+    return from_ranges(fields["P"], q, fields.get("r", 0), A, low, high, -free, free)
+
+
+def _check_unpacked_size(data: bytes, limit: int) -> None:
+    """A small file can hold huge compressed arrays, so count before `loadmat` allocates."""
+    order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    position, total = _HEADER, 0
+    while data.startswith(b"MATLAB") and position < len(data):
+        kind, length = struct.unpack_from(f"{order}II", data, position)
+        body = data[position + 8 : position + 8 + length]
+        total += len(zlib.decompressobj().decompress(body, limit + 1) if kind == _COMPRESSED else body)
+        if total > limit:
+            raise ProblemError(f"its arrays unpack to over the limit of {limit // 2**20} MB.")
+        position += 8 + length
