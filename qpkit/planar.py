@@ -14,20 +14,25 @@ from qpkit.problem import QP
 
 _PENTAGON = [[1, 0], [0, 1], [-1, -1], [1, -2], [-3, 1]], [0, 0, -5, -4, -11]
 _SLIVER = [[-1, 2], [1, -2], [1, 0], [-1, 0]], [0, -0.6, 0, -4]
-_Q = np.array([[2.0, 0.5], [0.5, 1.0]])
+_Q = np.array([[1.0, -1.0], [-1.0, 9.0]])
+_WITH_SLACKS = [[1, 1, 1, 0, 0], [-1, 2, 0, 1, 0], [3, -1, 0, 0, 1]], [5, 4, 11]
 
 _EXAMPLES: dict[str, Callable[[], QP]] = {
-    "edge": lambda: QP.inequality(_Q, -_Q @ [3.5, 3], *_PENTAGON),
-    "vertex": lambda: QP.inequality(_Q, -_Q @ [2, 5], *_PENTAGON),
-    "inside": lambda: QP.inequality(_Q, -_Q @ [2.75, 1], *_PENTAGON),
+    "edge": lambda: QP.inequality(_Q, [-2, -16], *_PENTAGON),
+    "vertex": lambda: QP.inequality(_Q, [-7, -5], *_PENTAGON),
+    "inside": lambda: QP.inequality(_Q, [-2, -6], *_PENTAGON),
     "linear": lambda: QP.inequality(None, [-2, -1], *_PENTAGON),
-    "thin": lambda: QP.inequality(_Q / 4, -_Q / 4 @ [5, -1], *_SLIVER),
+    "thin": lambda: QP.inequality(np.eye(2), [-6, 1], *_SLIVER),
+    "standard": lambda: QP.standard(np.pad(_Q, (0, 3)), [-2, -16, 0, 0, 0], *_WITH_SLACKS),
 }
 EXAMPLES = tuple(_EXAMPLES)
 
 
 def example(name: str = "edge") -> QP:
-    """A 2-D problem: the optimum on an "edge", at a "vertex" or "inside"; a "linear" one; a "thin" region."""
+    """A 2-D problem: the optimum on an "edge", at a "vertex" or "inside"; a "linear" one; a "thin" region.
+
+    "standard" is "edge" again, with three slack variables that put it in the form Ax = b, x ≥ 0.
+    """
     return _EXAMPLES[check_name("example", name, _EXAMPLES)]()
 
 

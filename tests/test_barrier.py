@@ -49,7 +49,7 @@ def test_d5_barrier_minimiser_is_within_m_eta_above_the_optimum(name):
     qp = planar.example(name)
     best = solve(qp, tolerance=1e-11).objective
     for eta in (10, 0.1, 1e-3):
-        assert 0 < qp.objective(path_point(qp, eta).x) - best <= qp.h.size * eta
+        assert 0 < qp.objective(path_point(qp, eta).x) - best <= qp.inequalities()[1].size * eta
 
 
 def test_a_bad_rule_is_counted_or_stopped():

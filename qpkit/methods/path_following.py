@@ -163,9 +163,8 @@ def _follow(
             message = (
                 f"Full step {len(trace) + 1} would lose x > 0 or z > 0, after {longest:.3g} of its length."
             )
-            trace._record(
-                rejected_x=point.x + step.x, rejected_products=(point.s + step.s) * (point.z + step.z)
-            )
+            products = (point.s + step.s) * (point.z + step.z)
+            trace._record(rejected_x=point.x + step.x, rejected_products=products, rejected_target=target)
             return point, Finding(Status.LEFT_ORTHANT, f"{message} Lower theta, or damp the steps.")
         alpha = min(1.0, options.damping * longest) if options.damping else 1.0
 
