@@ -1,0 +1,48 @@
+"""The course's live pictures. Each takes a problem, or the name of one, and its controls' starting values."""
+
+from qpkit.explorers._bounds import family, g_function, majorant, majorant_copies, minorant, minorant_line
+from qpkit.explorers._controls import choice, log_slider, slider, switch
+from qpkit.explorers._convergence import convergence
+from qpkit.explorers._directions import directions, predictor_corrector, target_and_gap
+from qpkit.explorers._explorer import Animation, Explorer
+from qpkit.explorers._geometry import barrier_contours, convexity, newton_step, optimality
+from qpkit.explorers._paths import central_path, powered_path, weighted_path
+from qpkit.explorers._races import barrier_run, race, race_methods
+from qpkit.explorers._reruns import RerunPanel, iterations_against_n, rerun
+from qpkit.explorers._weights import barrier_weights, entropy, mean_and_variance, weighted_bounds
+
+__all__ = [
+    "Animation",
+    "Explorer",
+    "RerunPanel",
+    "barrier_contours",
+    "barrier_run",
+    "barrier_weights",
+    "central_path",
+    "choice",
+    "convergence",
+    "convexity",
+    "directions",
+    "entropy",
+    "family",
+    "g_function",
+    "iterations_against_n",
+    "log_slider",
+    "majorant",
+    "majorant_copies",
+    "mean_and_variance",
+    "minorant",
+    "minorant_line",
+    "newton_step",
+    "optimality",
+    "powered_path",
+    "predictor_corrector",
+    "race",
+    "race_methods",
+    "rerun",
+    "slider",
+    "switch",
+    "target_and_gap",
+    "weighted_bounds",
+    "weighted_path",
+]
