@@ -4,8 +4,12 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+import numpy as np
+
 
 def _cell(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"({', '.join(f'{entry + 0:.6g}' for entry in value.ravel())})"
     if value is None or value != value:
         return "–"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
@@ -19,7 +23,7 @@ def rough(error: float | None) -> str:
 
 
 class Table:
-    """A header and rows. Floats show four significant digits."""
+    """A header and rows. Floats show four significant digits, and the entries of an array six."""
 
     def __init__(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.header = list(header)

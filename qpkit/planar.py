@@ -21,7 +21,7 @@ _EXAMPLES: dict[str, Callable[[], QP]] = {
     "edge": lambda: QP.inequality(_Q, [-2, -16], *_PENTAGON),
     "vertex": lambda: QP.inequality(_Q, [-7, -5], *_PENTAGON),
     "inside": lambda: QP.inequality(_Q, [-2, -6], *_PENTAGON),
-    "linear": lambda: QP.inequality(None, [-2, -1], *_PENTAGON),
+    "linear": lambda: QP.inequality(0 * _Q, [-2, -1], *_PENTAGON),
     "thin": lambda: QP.inequality(np.eye(2), [-6, 1], *_SLIVER),
     "standard": lambda: QP.standard(np.pad(_Q, (0, 3)), [-2, -16, 0, 0, 0], *_WITH_SLACKS),
 }

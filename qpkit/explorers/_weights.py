@@ -185,7 +185,7 @@ def entropy(*, a1: float = 6.0, a2: float = 0.7, rule: str = "two-log") -> Explo
         draw_history(right, "iterates", errors)
         rescued = np.flatnonzero(result.trace.replaced) + 1
         right.line("replaced", rescued, errors[rescued], markersize=10)
-        return f"{outcome(result)}. The run ends at {numbers(points[-1])}; the closed form gives {numbers(best)}."
+        return f"{outcome(result)}. It ends at {numbers(points[-1])}; the formula gives {numbers(best)}."
 
     controls = {
         "a1": log_slider("a₁", a1, 0.1, 30),

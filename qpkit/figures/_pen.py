@@ -16,9 +16,9 @@ from qpkit.figures._styles import BLACK, area, style
 FONT = 10.5
 _PIXELS = IdentityTransform()
 _OUTSIDE: dict[str, Any] = {"size": FONT, "color": BLACK, "transform": _PIXELS, "clip_on": False}
-_BELOW = _OUTSIDE | {"ha": "center", "va": "top"}
-_BESIDE = _OUTSIDE | {"ha": "right", "va": "center_baseline"}
-_UPRIGHT = _OUTSIDE | {"ha": "right", "va": "center", "rotation": 90, "size": FONT + 0.5}
+_BELOW: dict[str, Any] = _OUTSIDE | {"ha": "center", "va": "top"}
+_BESIDE: dict[str, Any] = _OUTSIDE | {"ha": "right", "va": "center_baseline"}
+_UPRIGHT: dict[str, Any] = _OUTSIDE | {"ha": "right", "va": "center", "rotation": 90, "size": FONT + 0.5}
 
 
 class Pen:
