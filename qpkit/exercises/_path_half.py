@@ -43,13 +43,13 @@ def _quick_tau(tau: Vector) -> str | None:
 
 def _hugs_the_left_wall(weights: Vector) -> str | None:
     x = path_point(_STANDARD, 10, weights / weights.mean()).x
-    return None if x[0] < 0.5 else f"That point has x₁ = {x[0]:.2f}. A light wall lets the path come close."
+    return None if x[0] < 1 else f"That point has x₁ = {x[0]:.2f}. A light wall lets the path come close."
 
 
 def _majorant_wins(choice: Vector) -> str | None:
     m, sigma = round(choice[0]), choice[1]
-    if not 1 <= m <= 200:
-        return "Keep m between 1 and 200."
+    if not 2 <= m <= 200:
+        return "Keep m between 2 and 200."
     qp, start = papers.problem("chain", m), papers.start("chain", m)
     ours, wolfe = (
         solve(qp, "barrier", step=step, sigma=sigma, **start).iterations for step in ("majorant", "wolfe")

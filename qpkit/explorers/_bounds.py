@@ -171,6 +171,8 @@ def _draw_minorant(pen: Pen, window: Window, tau: float | None, constant: bool) 
         return WARNING + "S = 0, so φ = N/S does not exist, and nor does the curve."
     if (bound > G + 1e-9 * window.ylim[1]).any():
         below = WARNING + "The curve is above G in the shaded part, so it is not a minorant."
+        if line.kappa and not constant:
+            below = "Without its constant −κα̂, the curve is above G in the shaded part."
     else:
         below = "The curve is below G" + (
             ", and off the picture." if (bound < window.ylim[0]).all() else " here."

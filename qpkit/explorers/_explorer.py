@@ -46,7 +46,6 @@ class Explorer:
         self.caption = ""
         self.table: Table | None = None
         self._draw, self._canvas, self._held = draw, Canvas(), False
-        self._initial = self.values
         self._image = widgets.Image(
             format="png", tooltip=alt, layout={"width": "100%", "max_width": f"{WIDTH}px"}
         )
@@ -57,6 +56,7 @@ class Explorer:
         for control in self.controls.values():
             control.observe(self._moved, "value")
         self._update()
+        self._initial = self.values
 
     @property
     def values(self) -> dict[str, Any]:

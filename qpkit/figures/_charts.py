@@ -77,6 +77,5 @@ def performance_profile(ax: Any, costs: Mapping[str, Sequence[float]]) -> None:
     for name, row in zip(costs, ratios, strict=True):
         factors = np.r_[1, np.sort(row[np.isfinite(row)]), end]
         ax.step(factors, (row <= factors[:, None]).mean(axis=1), where="post", label=name, **style(name))
-    ax.set_xscale("log", base=2)
-    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_xscale("log")
     ax.set(xlabel="within this factor of the best", ylabel="share of the runs", ylim=(-0.03, 1.03))

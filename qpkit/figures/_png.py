@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
 _LINE_HEIGHT, _MARGIN = 20, 14
+_CLEAR = 255  # the palette entry that is kept for transparency
 
 
 def quick_png(pixels: Any) -> bytes:
@@ -64,14 +66,23 @@ def small_file(images: Sequence[Image.Image], kind: str = "PNG") -> bytes:
     colours = np.reshape(palette.getpalette() or [], (-1, 3))
     palette.putpalette(np.where(colours.min(axis=1, keepdims=True) > 246, 255, colours).ravel().tolist())
     frames = [image.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE) for image in images]
+    for frame in frames:
+        frame.putpalette(((palette.getpalette() or []) + [255, 0, 255] * 256)[:768])  # Pillow crops by colour
     stream = io.BytesIO()
     pauses = [max(150, min(700, 7000 // len(frames)))] * (len(frames) - 1) + [2500]
     if len(frames) == 1:
         frames[0].save(stream, kind)
     elif kind == "PNG":
-        frames[-1].save(
-            stream, kind, save_all=True, append_images=frames, default_image=True, duration=pauses
-        )
+        changes = [frames[0], *(_changes(before, after) for before, after in pairwise(frames))]
+        playing = {"duration": pauses, "transparency": _CLEAR, "blend": 1, "default_image": True}
+        frames[-1].save(stream, kind, save_all=True, append_images=changes, **playing)
     else:
         frames[0].save(stream, kind, save_all=True, append_images=frames[1:], duration=pauses, loop=0)
     return stream.getvalue()
+
+
+def _changes(before: Image.Image, after: Image.Image) -> Image.Image:
+    """The later frame, clear wherever the earlier one may show through."""
+    changes = after.copy()
+    changes.paste(_CLEAR, mask=Image.fromarray(np.asarray(before) == np.asarray(after)))
+    return changes

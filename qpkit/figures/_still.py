@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from PIL import Image
 
 from qpkit.figures._canvas import DPI, WIDTH
 from qpkit.figures._png import small_file
+from qpkit.figures._ticks import ticks
 
 
 def subplots(columns: int = 1) -> tuple[Figure, Any]:
@@ -39,6 +41,13 @@ class Picture:
             figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        for ax in self.figure.axes:
+            for axis in (ax.xaxis, ax.yaxis):
+                if axis.get_scale() == "log" and isinstance(axis.get_major_locator(), LogLocator):
+                    low, high = sorted(axis.get_view_interval())
+                    labels = ticks(low, high, log=True, most=7)
+                    axis.set_ticks(list(labels), list(labels.values()))
+                    axis.set_ticks([], minor=True)
         agg = FigureCanvasAgg(self.figure)
         agg.draw()
         return bundle(small_file([Image.fromarray(np.asarray(agg.buffer_rgba()))]), self.alt, "picture")

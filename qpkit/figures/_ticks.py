@@ -22,7 +22,7 @@ def ticks(low: float, high: float, log: bool, most: int = 5) -> dict[float, str]
         counts = range(math.ceil(low / spacing - 1e-9), math.floor(high / spacing + 1e-9) + 1)
         return {k * spacing: _label(k * spacing) for k in counts}
     first, last = math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9)
-    if high < 60 * low:
+    if high < 300 * low:
         places = np.outer(10.0 ** np.arange(first - 1, last + 1), [1, 2, 5]).ravel()
         return {place: _label(place) for place in places if low <= place <= high}
     stride = max(1, math.ceil((last - first) / most))

@@ -1,0 +1,41 @@
+"""The lessons, run in this process, so that tests and benchmarks can handle the explorers that they make."""
+
+import ast
+import contextlib
+import io
+import json
+from functools import cache
+from typing import NamedTuple
+
+from qpkit.course.copies import lessons
+from qpkit.explorers import Explorer
+
+LESSONS = {path.stem: path for path in lessons()}
+
+
+class Lesson(NamedTuple):
+    names: dict
+    explorers: list
+
+
+def cells(name, kind):
+    notebook = json.loads(LESSONS[name].read_text(encoding="utf-8"))
+    return [
+        cell | {"source": "".join(cell["source"])} for cell in notebook["cells"] if cell["cell_type"] == kind
+    ]
+
+
+def execute(source, names):
+    """The value of the last line, as a notebook would show it."""
+    *body, last = ast.parse(source).body
+    shown = isinstance(last, ast.Expr)
+    with contextlib.redirect_stdout(io.StringIO()):
+        exec(compile(ast.Module(body if shown else [*body, last], []), "<cell>", "exec"), names)
+        return eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if shown else None
+
+
+@cache
+def run(name):
+    names = {}
+    values = [execute(cell["source"], names) for cell in cells(name, "code")]
+    return Lesson(names, [value for value in values if isinstance(value, Explorer)])
