@@ -1,6 +1,9 @@
-"""Each explorer's update, beside the same picture drawn by plain `interact`: python -m benchmarks.explorers"""
+"""Each explorer's update, beside the same picture drawn by plain `interact`."""
 
+import io
 from collections.abc import Iterator
+from contextlib import redirect_stdout
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -27,9 +30,17 @@ def positions(control: Any) -> list[Any]:
     return (control.base**values if hasattr(control, "base") else values).tolist()
 
 
-def compare(explorer: Explorer, name: str) -> tuple[float, float]:
-    """Median milliseconds for a move of one control: ours, then the baseline's."""
+def update_time(explorer: Explorer, name: str) -> float:
+    """Median milliseconds from setting a control to having the new PNG in the widget."""
     control = explorer.controls[name]
+    times = [seconds(partial(setattr, control, "value", value)) for value in positions(control)]
+    explorer.reset()
+    return 1000 * median(times)
+
+
+def baseline_time(explorer: Explorer, name: str) -> float:
+    """The same moves and the same drawing code, with a new pyplot figure each time."""
+    control, times = explorer.controls[name], []
 
     def redraw(move: int) -> None:
         figure = plt.figure()
@@ -37,25 +48,21 @@ def compare(explorer: Explorer, name: str) -> tuple[float, float]:
         print_figure(figure, "png")  # as the inline backend does when `interact` shows a figure
         plt.close(figure)
 
-    plain = ipywidgets.interactive(redraw, move=ipywidgets.IntSlider(max=99))
-    ours, theirs, moves = [], [], positions(control)
-    for value in moves:
-        ours.append(seconds(lambda value=value: setattr(control, "value", value)))
-    for move, value in enumerate(moves, start=1):
-        with explorer._holding():
+    trigger = ipywidgets.interactive(redraw, move=ipywidgets.IntSlider(max=99)).children[0]
+    for move, value in enumerate(positions(control), start=1):
+        with explorer._holding(), redirect_stdout(io.StringIO()):  # outside a kernel, `interact` prints
             control.value = value
-        theirs.append(seconds(lambda move=move: setattr(plain.children[0], "value", move)))
+            times.append(seconds(partial(setattr, trigger, "value", move)))
     explorer.reset()
-    return 1000 * median(ours), 1000 * median(theirs)
+    return 1000 * median(times)
 
 
 def rows() -> Iterator[list[Any]]:
     for lesson in LESSONS:
         for explorer in run(lesson).explorers:
             if not isinstance(explorer, RerunPanel):
-                times = {name: compare(explorer, name) for name in explorer.controls}
-                name = max(times, key=lambda name: times[name][0])
-                ours, theirs = times[name]
+                name = max(explorer.controls, key=partial(update_time, explorer))
+                ours, theirs = update_time(explorer, name), baseline_time(explorer, name)
                 yield [lesson[:2], explorer.name, name, round(ours), round(theirs), f"{theirs / ours:.1f}"]
 
 

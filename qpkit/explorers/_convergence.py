@@ -18,13 +18,13 @@ from qpkit.problem import QP
 from qpkit.result import Result
 
 _Arguments = ParamSpec("_Arguments")
+_LEGEND = {"measured": "gap, or barrier weight", "second": "primal residual", "third": "dual residual"}
 _SHOWN = {
-    "gap": ("measured", "gap"),
-    "eta": ("measured", "η"),
-    "rho_sum": ("measured", "Σρ"),
-    "primal_residual": ("second", "primal residual"),
-    "dual_residual": ("third", "dual residual"),
-    "decrement_squared": ("second", "squared decrement"),
+    "gap": "measured",
+    "eta": "measured",
+    "rho_sum": "measured",
+    "primal_residual": "second",
+    "dual_residual": "third",
 }
 
 
@@ -70,9 +70,9 @@ def _convergence(qp: QP, method: str, reason: str) -> Explorer:
         left, right = canvas.panels(
             history_panel("Distance from optimality", "size", *(trace[name] for name in shown)),
             history_panel("The objective settles", "|q − its last value|", distance),
-            legend=dict(shown.values()),
+            legend=_LEGEND,
         )
-        for name, (look, _) in shown.items():
+        for name, look in shown.items():
             draw_history(left, look, trace[name], first=len(trace) + 1 - len(trace[name]))
         draw_history(right, "exact", distance)
         return words + (f"\nThe objective is {result.objective:.8g}." if good else ""), trace.table()

@@ -84,15 +84,15 @@ def barrier_run(
     return Animation("barrier-run", alt, controls, run)
 
 
-def _frames(stage: Stage, runs: Mapping[str, Result], names: Mapping[str, str]) -> Frames:
+def _frames(stage: Stage, runs: Mapping[str, Result]) -> Frames:
     errors = {name: stage.errors(result.trace.objective) for name, result in runs.items()}
-    words = ";  ".join(f"{names[name]}: {outcome(result)}" for name, result in runs.items()) + "."
+    words = ";  ".join(f"{name}: {outcome(result)}" for name, result in runs.items()) + "."
     rescued = {name: np.flatnonzero(run.trace.replaced) + 1 for name, run in runs.items() if run.replaced}
-    legend = dict(names) | ({"replaced": "replaced step"} if rescued else {})
+    legend = {name: name for name in runs} | {"replaced": "replaced step"}
     right_panel = history_panel("The race", "relative error in q", *errors.values(), floor=1e-10, width=1.1)
     table = Table(
         ["runner", "status", "steps", "replaced", "objective"],
-        ([names[name], r.status, r.iterations, r.replaced, f"{r.objective:.8g}"] for name, r in runs.items()),
+        ([name, r.status, r.iterations, r.replaced, f"{r.objective:.8g}"] for name, r in runs.items()),
     )
 
     def draw(canvas: Canvas, step: int) -> Caption:
@@ -155,7 +155,7 @@ def race(
             )
             for name, options in runners.items()
         }
-        return _frames(stage, runs, {name: name for name in runs})
+        return _frames(stage, runs)
 
     controls: dict[str, Any] = {}
     if stage.flat:
@@ -176,4 +176,4 @@ def race_methods(problem: QP | str = "standard", *, tolerance: float = 1e-8) -> 
     alt = (
         "The five methods on one problem. The predictor-corrector's error falls far faster than the others'."
     )
-    return Animation("race-methods", alt, {}, lambda: _frames(stage, runs, {name: name for name in runs}))
+    return Animation("race-methods", alt, {}, lambda: _frames(stage, runs))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from qpkit.figures._margins import draw_margins
 from qpkit.figures._pen import FONT, Pen
 from qpkit.figures._styles import AREAS, BLACK, GREY, RED, area, style
 from qpkit.figures._ticks import ticks
@@ -20,7 +21,7 @@ _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_ROW = 80, 16, 30, 50, 23  # pixels round ea
 
 
 class Panel(NamedTuple):
-    """One pair of axes. Without `scenery`, its limits may change from frame to frame at little cost.
+    """One pair of axes. Without `scenery`, its limits and labels can change in every frame at little cost.
 
     `scenery` draws what never moves, and is redrawn only when the panel changes. `log` names the
     logarithmic axes: "x", "y" or "xy". `names` labels x = 0, 1, 2, … in place of numbers.
@@ -51,7 +52,7 @@ class Canvas:
     def panels(self, *panels: Panel, legend: Mapping[str, str] | None = None) -> list[Pen]:
         """Start a frame, and give one pen for each panel. `legend` maps style names to their words."""
         legend = dict(legend or {})
-        layout = [p if p.scenery else p._replace(xlim=(0, 0), ylim=(0, 0)) for p in panels], legend
+        layout = [p if p.scenery else (p.title, p.log, p.width, p.equal) for p in panels], legend
         if layout != self._layout or not self._agg:
             self._layout = None  # so that a scenery which raises is not taken for cached
             self._build(panels, legend)
@@ -60,8 +61,11 @@ class Canvas:
             self._agg.restore_region(self._background)
             for pen, panel in zip(self._pens, panels, strict=True):
                 if not panel.scenery:
-                    pen._ax.set(xlim=panel.xlim, ylim=panel.ylim)
-                    pen._draw_ticks(*_tick_labels(panel, pen._ax), panel.ylabel)
+                    pen._ax.set_xlim(panel.xlim)
+                    pen._ax.set_ylim(panel.ylim)
+                    draw_margins(
+                        self.pixels(), pen._ax, *_tick_labels(panel, pen._ax), panel.xlabel, panel.ylabel
+                    )
         return self._pens
 
     def message(self, text: str) -> None:
@@ -131,5 +135,5 @@ def _dress(ax: Axes, panel: Panel, with_ticks: bool) -> None:
     ax.set_yticks(list(up), list(up.values()))
     ax.set(xlim=panel.xlim, ylim=panel.ylim)
     ax.set_title(panel.title, size=FONT + 1, color=BLACK)
-    ax.set_xlabel(panel.xlabel, size=FONT + 0.5, color=BLACK, labelpad=4 if with_ticks else 20)
+    ax.set_xlabel(panel.xlabel if with_ticks else "", size=FONT + 0.5, color=BLACK)
     ax.set_ylabel(panel.ylabel if with_ticks else "", size=FONT + 0.5, color=BLACK)

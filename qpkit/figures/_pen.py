@@ -1,7 +1,6 @@
 """Drawing in one panel. Later strokes cover earlier ones."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.text import Text
-from matplotlib.transforms import IdentityTransform
 
 from qpkit.figures._styles import BLACK, area, style
 
 FONT = 10.5
-_PIXELS = IdentityTransform()
-_OUTSIDE: dict[str, Any] = {"size": FONT, "color": BLACK, "transform": _PIXELS, "clip_on": False}
-_BELOW: dict[str, Any] = _OUTSIDE | {"ha": "center", "va": "top"}
-_BESIDE: dict[str, Any] = _OUTSIDE | {"ha": "right", "va": "center_baseline"}
-_UPRIGHT: dict[str, Any] = _OUTSIDE | {"ha": "right", "va": "center", "rotation": 90, "size": FONT + 0.5}
 
 
 class Pen:
@@ -101,25 +94,3 @@ class Pen:
         artist.set_text(words)
         artist.set_position((x, y))
         self._stamp(artist)
-
-    def _draw_ticks(self, across: dict[float, str], up: dict[float, str], ylabel: str) -> None:
-        """matplotlib's own axes take several times as long to draw as all the curves."""
-        ax, marks = self._ax, []
-        (left, _), (bottom, _) = ax.get_xlim(), ax.get_ylim()
-        places = ax.transData.transform([(x, bottom) for x in across] + [(left, y) for y in up])
-        for index, (words, place) in enumerate(zip([*across.values(), *up.values()], places, strict=True)):
-            below = index < len(across)
-            outward = np.array([0, -1] if below else [-1, 0])
-            label = self._artist(("tick", below), partial(Text, **(_BELOW if below else _BESIDE)))
-            label.set_text(words)
-            label.set_position(place + 9.5 * outward)
-            self._stamp(label)
-            marks += [place, place + 4.5 * outward, (np.nan, np.nan)]
-        look = style("wall", linewidth=0.8, transform=_PIXELS, clip_on=False)
-        dashes = self._artist("dashes", lambda: Line2D([], [], **look))
-        dashes.set_data(*np.reshape(marks, (-1, 2)).T)
-        self._stamp(dashes)
-        title = self._artist("ylabel", partial(Text, text=ylabel, **_UPRIGHT))
-        widest = max((len(words) - 0.5 * words.count(".") for words in up.values()), default=0)
-        title.set_position((ax.bbox.x0 - 15 - 9 * widest, ax.bbox.y0 + ax.bbox.height / 2))
-        self._stamp(title)
