@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from statistics import median
 from typing import Any
@@ -40,7 +40,7 @@ def update_time(explorer: Explorer, name: str) -> float:
 
 def baseline_time(explorer: Explorer, name: str) -> float:
     """The same moves and the same drawing code, with a new pyplot figure each time."""
-    control, times = explorer.controls[name], []
+    control, times, silent = explorer.controls[name], [], io.StringIO()
 
     def redraw(move: int) -> None:
         figure = plt.figure()
@@ -50,7 +50,7 @@ def baseline_time(explorer: Explorer, name: str) -> float:
 
     trigger = ipywidgets.interactive(redraw, move=ipywidgets.IntSlider(max=99)).children[0]
     for move, value in enumerate(positions(control), start=1):
-        with explorer._holding(), redirect_stdout(io.StringIO()):  # outside a kernel, `interact` prints
+        with explorer._holding(), redirect_stdout(silent), redirect_stderr(silent):
             control.value = value
             times.append(seconds(partial(setattr, trigger, "value", move)))
     explorer.reset()

@@ -60,7 +60,8 @@ def with_cvxopt(qp: QP) -> Run:
         )
 
     G, h = _inequalities(qp)
-    data = sparse(qp.Q), cvxopt.matrix(qp.c), sparse(G), cvxopt.matrix(h), sparse(qp.A), cvxopt.matrix(qp.b)
+    c, h, b = (cvxopt.matrix(vector.tolist(), (vector.size, 1), "d") for vector in (qp.c, h, qp.b))
+    data = sparse(qp.Q), c, sparse(G), h, sparse(qp.A), b
 
     def run() -> Any:
         try:

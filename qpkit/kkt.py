@@ -41,7 +41,7 @@ class NewtonSystem:
             self._signs[n + form.equalities :] = 0
         mostly_rows = kept > 0.25 * n * general and general > n
         blocks = not form.small and (isinstance(form.Q, np.ndarray) or mostly_rows)
-        self._pivot = form.small
+        self._pivot, self._trusted = form.small, False
         self._balance = np.ones(n + general)
         self._matrix = self._blocks() if blocks else self._whole()
 
@@ -116,13 +116,13 @@ class NewtonSystem:
             self._matrix = self._whole()
         self._factor()
 
-    def solve(self, f: Vector, g: Vector) -> tuple[Vector, Vector]:
-        """Δx and Δw = (Δy, Δz)."""
+    def solve(self, f: Vector, g: Vector, rough: bool = False) -> tuple[Vector, Vector]:
+        """Δx and Δw = (Δy, Δz). A `rough` solve goes unchecked, unless the last one began far out."""
         form = self._form
         n, bounds = form.n, g[form.general :]
         f = f + np.bincount(form.bounded, form.signs * self._bound_weights * bounds, n)
         rhs = np.concatenate([f, g[: form.general]]) * self.scale
-        solution, error = self._refined(rhs)
+        solution, error = (self._solve(rhs), 0.0) if rough and self._trusted else self._refined(rhs)
         if not error <= _POOR and not self._pivot:
             self._start_pivoting()
             solution, error = self._refined(rhs)
@@ -139,6 +139,7 @@ class NewtonSystem:
         solution = self._solve(rhs)
         remainder = rhs - self._matrix.product(solution) - self._diagonal * solution
         error = largest(remainder * self._balance) / size
+        self._trusted = error <= _POOR
         for _ in range(5):
             if error <= _GOOD:
                 break

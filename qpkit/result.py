@@ -1,9 +1,11 @@
 """What a method returns: a status, a point with its evidence, and the trace of how it got there."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,22 +60,22 @@ class Trace:
         self.complete = True
         self._watch = watch
         self._steps = 0
-        self._columns: dict[str, array] = {}
+        self._columns: dict[str, array] = defaultdict(partial(array, "d"))
         self._widths: dict[str, int] = {}
-        self._vector_bytes = 0
+        self._vector_bytes = 0.0
 
     def _record(self, **values: Any) -> None:
         for name, value in values.items():
-            if name not in self._columns:
-                self._columns[name] = array("d")
-            if not isinstance(value, np.ndarray):
-                self._columns[name].append(value)
+            column = self._columns[name]
+            if type(value) is not np.ndarray:
+                column.append(value)
                 continue
-            self._widths[name] = value.size
-            self._vector_bytes += value.nbytes + value.nbytes // 16  # `array` grows with a sixteenth spare
-            self.complete = self._vector_bytes <= self.VECTOR_LIMIT
-            if self.complete:
-                self._columns[name].frombytes(value.tobytes())
+            self._widths[name] = size = value.size
+            self._vector_bytes += 8.5 * size  # `array` grows with a sixteenth spare
+            if self._vector_bytes <= self.VECTOR_LIMIT:
+                column.frombytes(value.tobytes())
+            else:
+                self.complete = False
 
     def _record_step(self, **values: Any) -> None:
         self._record(**values)

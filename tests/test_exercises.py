@@ -6,6 +6,7 @@ from lessons import LESSONS, cells, execute, run
 
 from qpkit import ProblemError, planar
 from qpkit.exercises import EXERCISES, check
+from qpkit.steps import Line
 
 A, b = planar.example().inequalities()
 
@@ -20,11 +21,11 @@ WRONG = {
     "top-corner": ([-2, -16], "both walls"),
     "barrier-in-one-variable": (-2, "outside"),
     "eta-for-accuracy": (5e-7, "bound on x"),
-    "longest-step": (lambda s, change: np.min(-s / change), "shrinking"),
+    "first-wall": (lambda s, change: change.argmin() + 1, "its own slack"),
     "just-reaches": (5, "Lower η"),
     "g-by-hand": (-0.75, "κ"),
     "one-wall-step": (0.333, "α̂"),
-    "g-slope": (lambda y, k, a: k * (a - 1) + y.sum() - y @ y - (1 / (1 + a * y)).sum(), "chain rule"),
+    "newton-on-g": (lambda y, k, a: a - Line(y, k).slope(a) / (k + y @ y), "taken at α"),
     "long-step": ([1, 1], "no minimiser"),
     "majorant-by-hand": ([1 / 26, 25 - np.log(26)], "root"),
     "majorant-curve": (lambda y, a: -a * (np.hypot(*y) + y @ y) - np.log(1 + a * np.hypot(*y)), "sign"),
@@ -48,9 +49,9 @@ WRONG = {
     "darvay": (lambda products, mu: np.sqrt(mu) - np.sqrt(products), "ψ′"),
     "quick-tau": (0.25, "wider"),
     "omega-by-hand": ([4, 36], "root"),
-    "weighted-theta": (lambda omega: 1 / (36 * np.sqrt(2 * len(omega))), "ratio"),
+    "weighted-count": (lambda w, eps: np.log(len(w) / eps) * 36 * np.sqrt(2 * len(w)), "twice over"),
     "bend-the-path": ([20, 1, 1, 1, 1], "light wall"),
-    "recover-epsilon": (-24.3, "twice"),
+    "recover-epsilon": ([0.9**103, 0.9**102], "not on μ"),
     "count-formula": (lambda n, mu, theta, eps: np.ceil(np.log(n * mu / eps) / theta), "approximation"),
     "majorant-wins": ([100, 0.5], "‖y‖ small"),
     "mehrotra-sigma": ([0.2, 0.4], "cube"),

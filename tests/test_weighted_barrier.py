@@ -125,3 +125,12 @@ def test_bad_functions_are_named(change, message):
     good = {"objective": lambda x: x @ x / 2, "gradient": lambda x: x, "hessian": lambda x: np.eye(2)}
     with pytest.raises(ProblemError, match=message):
         solve(SmoothProblem(**good | change, A=[1, 2], b=[1]), "weighted-barrier")
+
+
+@pytest.mark.parametrize("seed", [7, 11, 15])
+@pytest.mark.parametrize("step", ["two-log", "two-log-root"])
+def test_d22_steps_that_dwindle_under_unequal_weights_are_replaced(seed, step):
+    rho = 10 ** np.random.default_rng(seed).uniform(-1, 1, 10)
+    qp = papers.random_standard(4, 10, seed)
+    result = solve(qp, "weighted-barrier", step=step, x0=np.ones(10), rho=rho, max_iterations=300)
+    assert result.status == "optimal"

@@ -133,17 +133,17 @@ JUDGES: dict[str, Judge] = {
     "eta-for-accuracy": pencil(
         2e-7, "The bound is mη.", {5e-7: "Each bound on x is a wall too, and counts in m."}
     ),
-    "longest-step": code(
-        lambda s, change: Line(change / s).alpha_hat,
-        [([1, 2], [-2, -1]), ([1, 4, 1], [3, -2, 0]), ([1, 1], [1, 0])],
-        "Only shrinking slacks count, and if there is none the answer is np.inf.",
+    "first-wall": code(
+        lambda s, change: (np.argmin(change / s) + 1) * (change.min() < 0),
+        [([1, 2], [-2, -1]), ([1, 9, 2], [3, -4, -1]), ([1, 4], [-1, -8]), ([1, 1], [1, 0])],
+        "Compare each change with its own slack, and only shrinking slacks count.",
     ),
     "just-reaches": search(_just_reaches, 1),
     "g-by-hand": pencil(-1.75, "S = 0.5 and N = 1.25.", {-0.75: "The term in κ is missing."}),
-    "g-slope": code(
-        lambda y, kappa, alpha: Line(y, kappa).slope(alpha),
+    "newton-on-g": code(
+        lambda y, kappa, a: a - Line(y, kappa).slope(a) / (kappa + np.sum((y / (1 + a * y)) ** 2)),
         _LINES,
-        "By the chain rule each logarithm gives a factor yᵢ.",
+        "The step is −G′/G″, both taken at α.",
     ),
     "one-wall-step": pencil(
         0.25, "Set S − N − y/(1 + αy) to zero.", {1 / 3: "That is α̂, where G is infinite."}

@@ -46,6 +46,11 @@ def _hugs_the_left_wall(weights: Vector) -> str | None:
     return None if x[0] < 1 else f"That point has x₁ = {x[0]:.2f}. A light wall lets the path come close."
 
 
+def _weighted_count(omega: Vector, epsilon: float) -> float:
+    theta = PRESETS["moussaoui-weighted"].theta(omega.size, omega.max() / omega.min())
+    return float(np.ceil(np.log(epsilon / omega.size / omega.max() ** 2) / (2 * np.log1p(-theta))))
+
+
 def _majorant_wins(choice: Vector) -> str | None:
     m, sigma = round(choice[0]), choice[1]
     if not 2 <= m <= 200:
@@ -107,14 +112,16 @@ JUDGES: dict[str, Judge] = {
     "omega-by-hand": pencil(
         [2, 6], "The path needs xz = ω².", {(4, 36): "Those are the products. ω is their root."}
     ),
-    "weighted-theta": code(
-        lambda omega: PRESETS["moussaoui-weighted"].theta(omega.size, omega.max() / omega.min()),
-        [([1, 1],), ([1, 2, 3, 4],)],
-        "θ shrinks with the ratio of the largest weight to the smallest.",
+    "weighted-count": code(
+        _weighted_count,
+        [([1, 1], 0.01), ([1, 2, 3, 4], 0.5)],
+        "ω shrinks by 1 − θ, so the target ω² shrinks twice over. Round up.",
     ),
     "bend-the-path": search(_hugs_the_left_wall, 5),
     "recover-epsilon": pencil(
-        -52, "Solve n·ω₀²(1 − θ)²ᵏ = ε.", {-24.3: "ω shrinks by 1 − θ, so the target ω² shrinks twice over."}
+        [5 * 0.9**103, 5 * 0.9**102],
+        "Work out nμ after the last step, and after the one before it.",
+        {(0.9**103, 0.9**102): "The test is on nμ, not on μ."},
     ),
     "count-formula": code(
         lambda n, mu0, theta, epsilon: predicted_steps(

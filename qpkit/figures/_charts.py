@@ -39,13 +39,15 @@ def _draw_barrier_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
     )
     legend = {name: method for method, name in methods.items()} | {"replaced": "over half replaced"}
     theirs, ours = canvas.panels(printed, printed._replace(title="Rerun here"), legend=legend)
-    for method, name in methods.items():
+    for index, (method, name) in enumerate(methods.items()):
         mine = [row for row in rows if row.cell.method == method]
-        places = np.array([sizes.index(row.cell.n) for row in mine])
+        places = (
+            np.array([sizes.index(row.cell.n) for row in mine]) + 0.04 * index - 0.06
+        )  # ties stay visible
         counts = np.array([row.iterations for row in mine])
         theirs.line(name, places, [row.cell.iterations or np.nan for row in mine], marker="o")
         ours.line(name, places, counts, marker="o")
-        rescued = 2 * np.array([row.replaced for row in mine]) > counts
+        rescued = 2 * np.array([row.replaced for row in mine]) > counts - 1  # the closing step is no rule's
         ours.line("replaced", places[rescued], counts[rescued], markersize=13)
 
 

@@ -19,7 +19,7 @@ def predict_and_correct(point: Point, system: NewtonSystem, trace: Trace) -> Poi
     system.factor(point.s / point.z)
 
     # Predict: aim straight at sz = 0, and see how much of the gap that would leave.
-    predictor = point.newton_step(system, -point.products)
+    predictor = point.newton_step(system, -point.products, rough=True)
     reach = min(1.0, point.longest(predictor))
     left = (point.s + reach * predictor.s).dot(point.z + reach * predictor.z)
     sigma = min(1.0, left / point.gap) ** 3 if point.gap else 0.0

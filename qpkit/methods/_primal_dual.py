@@ -8,6 +8,7 @@ from qpkit._checks import Vector, largest
 from qpkit._form import SlackForm
 from qpkit.kkt import NewtonSystem
 from qpkit.result import Trace
+from qpkit.steps.line import wall
 
 
 class Step(NamedTuple):
@@ -30,19 +31,18 @@ class Point:
         self.primal_residual = form.rhs - form.M @ x
         self.primal_residual[form.equalities :] += s
 
-    def newton_step(self, system: NewtonSystem, pull: Vector, residuals: bool = True) -> Step:
+    def newton_step(self, system: NewtonSystem, pull: Vector, residuals: bool = True, rough: bool = False) -> Step:
         """Solve zΔs + sΔz = pull with the linear equations, in a system factorised at W = s/z."""
         p = self.form.equalities
         f = self.dual_residual if residuals else np.zeros(self.x.size)
         g = self.primal_residual.copy() if residuals else np.zeros(self.w.size)
         g[p:] += pull / self.z
-        dx, dw = system.solve(f, g)
+        dx, dw = system.solve(f, g, rough)
         return Step(dx, dw, (pull - self.s * dw[p:]) / self.z, dw[p:])
 
     def longest(self, step: Step) -> float:
         """The step length at which some s or z first reaches zero."""
-        fastest = min((step.s / self.s).min(initial=0.0), (step.z / self.z).min(initial=0.0))
-        return -1 / float(fastest) if fastest < 0 else np.inf
+        return min(wall(step.s / self.s), wall(step.z / self.z))
 
     def moved(self, step: Step, alpha: float) -> "Point":
         return Point(self.form, self.x + alpha * step.x, self.w + alpha * step.w, self.s + alpha * step.s)

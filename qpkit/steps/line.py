@@ -27,7 +27,7 @@ def first_root(a: float, b: float, c: float) -> float:
 
 def wall(y: Any) -> float:
     """α̂, the step at which the first 1 + αyᵢ reaches zero."""
-    fastest = float(y.min(initial=0.0))
+    fastest = y.item(y.argmin()) if y.size else 0.0
     return -1 / fastest if fastest < 0 else math.inf
 
 

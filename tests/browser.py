@@ -1,0 +1,130 @@
+"""A real `qpkit lab` in a real Chromium, with nothing but loopback traffic."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+OFFLINE_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+LAB_OPTIONS = [
+    "--no-browser",
+    "--ServerApp.ip=127.0.0.1",
+    "--LabApp.expose_app_in_browser=True",
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+]
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # or cells off the screen are not rendered
+    "apputils-extension/notification": {"fetchNews": "false"},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+
+
+@contextlib.contextmanager
+def lab_server(home, command=(sys.executable, "-m", "qpkit")):
+    """Starts `qpkit lab` on a new copy of the course under `home`, and gives its address and token."""
+    for name, values in SETTINGS.items():
+        path = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    folders = {f"JUPYTER_{kind.upper()}_DIR": str(home / kind) for kind in ("config", "data", "runtime")}
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            [*command, "lab", "course", *LAB_OPTIONS],
+            cwd=home,
+            env=os.environ | folders,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while not list(home.glob("runtime/jpserver-*-open.html")):
+            assert server.poll() is None and time.monotonic() < deadline, (home / "log").read_text()
+            time.sleep(0.1)
+        info = json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())
+        yield info["url"], info["token"]
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@contextlib.contextmanager
+def chromium_page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE_BROWSER)
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.set_default_timeout(120_000)
+        yield page
+        browser.close()
+
+
+def command(page, name, **arguments):
+    page.evaluate(
+        "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }", [name, arguments]
+    )
+
+
+def wait_until_open(page, name):
+    page.wait_for_function(f"{NOTEBOOK}?.context?.path === '{name}.ipynb'")
+    page.wait_for_function(f"{NOTEBOOK}.sessionContext.session?.kernel?.status === 'idle'")
+    return page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+
+
+def open_lesson(page, name):
+    """Closes the lesson that is open, with its kernel, and gives the new one's panel."""
+    if page.evaluate(f"{NOTEBOOK}.context.path") != f"{name}.ipynb":
+        page.evaluate(
+            f"""async () => {{
+                const old = {NOTEBOOK}
+                await old.sessionContext.shutdown()
+                old.context.model.dirty = false
+                old.dispose()
+            }}"""
+        )
+        command(page, "docmanager:open", path=f"{name}.ipynb")
+    return wait_until_open(page, name)
+
+
+def run_all(page):
+    command(page, "notebook:run-all-cells")
+    wait_until_idle(page)
+
+
+def wait_until_idle(page):
+    page.wait_for_function(f"{NOTEBOOK}.sessionContext.session.kernel.status === 'idle'")
+
+
+def picture(explorer):
+    """The pixels that the browser shows for an explorer."""
+    return explorer.locator("img.widget-image").evaluate(
+        """async image => {
+            await image.decode().catch(() => {})
+            const canvas = Object.assign(document.createElement('canvas'), {width: 920, height: 420})
+            canvas.getContext('2d').drawImage(image, 0, 0)
+            return canvas.toDataURL()
+        }"""
+    )
+
+
+def changes(explorer, before):
+    deadline = time.monotonic() + 30
+    while picture(explorer) == before and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return picture(explorer) != before
+
+
+def live_explorers(notebook):
+    return notebook.locator(".jp-OutputArea-output:has(img.widget-image)")
