@@ -41,15 +41,26 @@ def is_positive_definite(Q: Matrix, shift: Vector) -> bool:
     return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal() > 0).all())
 
 
+def _updated(stored: Vector, update: Any) -> Vector:
+    """A copy. `update` is a list of slots in it, and a list of what to add to them."""
+    if update is None:
+        return stored.copy()
+    return stored + np.bincount(update[0], update[1], stored.size).reshape(stored.shape)
+
+
 class DenseLU:
     """Pivoted LU straight from LAPACK: for a small matrix, overhead is all that counts."""
 
-    def __init__(self, matrix: Vector) -> None:
-        self._matrix = matrix
-        self.product = matrix.dot
+    def __init__(self, rows: Any, columns: Any, values: Vector, size: int) -> None:
+        flat = np.bincount(rows * size + columns, values, size * size).astype(float, copy=False)
+        self._matrix = flat.reshape(size, size)
+        self.product = self._matrix.dot
 
-    def factor(self, diagonal: Vector, pivot: bool) -> Solver:
-        work = self._matrix.copy()
+    def slots(self, rows: Any, columns: Any) -> Any:
+        return rows * len(self._matrix) + columns
+
+    def factor(self, diagonal: Vector, pivot: bool, update: Any = None) -> Solver:
+        work = _updated(self._matrix, update)
         work.ravel()[:: diagonal.size + 1] += diagonal
         lu, pivots, failed = lapack.dgetrf(work.T, overwrite_a=True)
         if failed:
@@ -69,18 +80,25 @@ class SparseLU:
         rows, columns = self._place[rows], self._place[columns]
         self._matrix = sp.csc_array((values, (rows, columns)), shape=(size, size))
         self._work = self._matrix.copy()
-        column_of = np.repeat(every, np.diff(self._matrix.indptr))
-        self._diagonal = np.flatnonzero(self._matrix.indices == column_of)[self._place]
+        self._keys = np.repeat(every, np.diff(self._matrix.indptr)) * size + self._matrix.indices
+        self._diagonal = self.slots(every, every)
+
+    def slots(self, rows: Any, columns: Any) -> Any:
+        """Where these entries are stored."""
+        return np.searchsorted(
+            self._keys, self._place[columns] * np.int64(self._place.size) + self._place[rows]
+        )
 
     def product(self, vector: Vector) -> Vector:
         return (self._matrix @ vector[self._order])[self._place]
 
-    def decompose(self, diagonal: Vector, pivot: bool = False) -> Any:
-        self._work.data[self._diagonal] = self._matrix.data[self._diagonal] + diagonal
+    def decompose(self, diagonal: Vector, pivot: bool = False, update: Any = None) -> Any:
+        self._work.data = _updated(self._matrix.data, update)
+        self._work.data[self._diagonal] += diagonal
         return _superlu(self._work, "NATURAL", 0.01 if pivot else 0.0)
 
-    def factor(self, diagonal: Vector, pivot: bool) -> Solver:
-        lu = self.decompose(diagonal, pivot)
+    def factor(self, diagonal: Vector, pivot: bool, update: Any = None) -> Solver:
+        lu = self.decompose(diagonal, pivot, update)
         return lambda rhs: lu.solve(rhs[self._order])[self._place]
 
 

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 from numpy.linalg import LinAlgError
 
 from qpkit._checks import Vector, dense, largest
+from qpkit._condense import CondensedLU
 from qpkit._factor import BlockCholesky, DenseLU, SparseLU
 from qpkit._form import SlackForm, entries
 
@@ -59,16 +60,14 @@ class NewtonSystem:
             scale /= np.sqrt(np.where(peak > 0, peak, 1.0))
         return scale
 
-    def _whole(self) -> DenseLU | SparseLU:
+    def _whole(self) -> DenseLU | SparseLU | CondensedLU:
         (i, j, a), (k, m, q) = self._entries, entries(self._form.Q)
         rows, columns = np.concatenate([k, i, j]), np.concatenate([m, j, i])
         values = np.concatenate([q, a, a]) * self.scale[rows] * self.scale[columns]
         size = self.scale.size
         if not self._form.small and values.size < 0.2 * size**2:
-            return SparseLU(rows, columns, values, size)
-        matrix = np.zeros((size, size))
-        matrix[rows, columns] = values
-        return DenseLU(matrix)
+            return (SparseLU if self._pivot else CondensedLU)(rows, columns, values, size)
+        return DenseLU(rows, columns, values, size)
 
     def _blocks(self) -> BlockCholesky:
         form, (rows, columns, values) = self._form, self._entries
@@ -112,7 +111,7 @@ class NewtonSystem:
 
     def _start_pivoting(self) -> None:
         self._pivot = True
-        if isinstance(self._matrix, BlockCholesky):
+        if isinstance(self._matrix, BlockCholesky | CondensedLU):
             self._matrix = self._whole()
         self._factor()
 

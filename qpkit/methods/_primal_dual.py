@@ -31,7 +31,9 @@ class Point:
         self.primal_residual = form.rhs - form.M @ x
         self.primal_residual[form.equalities :] += s
 
-    def newton_step(self, system: NewtonSystem, pull: Vector, residuals: bool = True, rough: bool = False) -> Step:
+    def newton_step(
+        self, system: NewtonSystem, pull: Vector, residuals: bool = True, rough: bool = False
+    ) -> Step:
         """Solve zΔs + sΔz = pull with the linear equations, in a system factorised at W = s/z."""
         p = self.form.equalities
         f = self.dual_residual if residuals else np.zeros(self.x.size)
