@@ -46,9 +46,7 @@ class Explorer:
         self.caption = ""
         self.table: Table | None = None
         self._draw, self._canvas, self._held = draw, Canvas(), False
-        self._image = widgets.Image(
-            format="png", tooltip=alt, layout={"width": "100%", "max_width": f"{WIDTH}px"}
-        )
+        self._image = widgets.Image(format="png", layout={"width": "100%", "max_width": f"{WIDTH}px"})
         self._words, self._saved = widgets.HTML(), widgets.Label()
         self.widget = widgets.VBox(
             [row(*self.controls.values()), row(*self._buttons()), self._image, self._words]
@@ -134,7 +132,11 @@ class Explorer:
         )
         table = self.table._repr_html_() if self.table else ""
         box = "line-height:1.45;min-height:4.4em;max-height:30em;overflow:auto;font-size:14px"
-        self._words.value = f'<div style="{box}">{lines}<div style="white-space:nowrap">{table}</div></div>'
+        # An Image widget has no alt text, and a tooltip stops its view from loading.
+        alt = f'<div role="img" aria-label="{escape(self.alt)}"></div>'
+        self._words.value = (
+            f'{alt}<div style="{box}">{lines}<div style="white-space:nowrap">{table}</div></div>'
+        )
 
     def _still(self) -> tuple[Any, str]:
         caption, _ = self._paint(self._canvas)
