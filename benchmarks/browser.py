@@ -24,7 +24,7 @@ ONE_MOVE = """async (explorer, key) => {
 def slider_to_pixels(page: Any, explorer: Any) -> int:
     explorer.scroll_into_view_if_needed()
     times = []
-    for key in ["ArrowRight"] * 10 + ["ArrowLeft"] * 10:
+    for key in ["ArrowRight", "ArrowLeft", "ArrowLeft", "ArrowRight"] * 5:
         page.wait_for_timeout(150)
         times.append(explorer.evaluate(ONE_MOVE, key))
     return round(median(times))

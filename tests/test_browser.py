@@ -69,11 +69,12 @@ def test_lesson_runs_and_responds(page, lesson):
                 expect(explorer).to_contain_text("Done: 3 rows", timeout=60_000)
                 assert browser.changes(explorer, before)
         elif handles.count():
-            handles.first.press("PageDown")
+            now, least = (handles.first.get_attribute(f"aria-value{end}") for end in ("now", "min"))
+            handles.first.press("PageUp" if now == least else "PageDown")
             assert browser.changes(explorer, before), "a slider changed nothing"
         if (play := explorer.locator(".widget-play button")).count():
             browser.wait_until_idle(page)
-            handles.last.press("End")
+            handles.last.press("Home")
             play.first.click()
             assert all(browser.changes(explorer, browser.picture(explorer)) for _ in range(2)), (
                 "Play did not play"
@@ -85,3 +86,14 @@ def test_lesson_runs_and_responds(page, lesson):
         "[data-mime-type='application/vnd.jupyter.stderr'], [data-mime-type='application/vnd.jupyter.error']"
     )
     assert notebook.locator(f"{faults}, .jupyter-widgets-error-widget").all_inner_texts() == []
+
+
+def test_a_typed_value_reaches_the_kernel_unrounded(page):
+    notebook = browser.open_lesson(page, "03-deriving-g")
+    browser.run_all(page)
+    explorer = browser.live_explorers(notebook).first
+    explorer.locator(".widget-readout").first.fill("0.05")
+    page.keyboard.press("Enter")
+    browser.wait_until_idle(page)
+    expect(explorer).to_contain_text("best step is α = 0.711")
+    expect(explorer.locator(".widget-readout").first).to_have_text("0.0500")

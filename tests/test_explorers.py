@@ -97,6 +97,11 @@ def test_every_setting_of_a_panel_changes_its_next_run(make):
     sweep_panel(make())
 
 
+def test_a_slider_has_no_stops_that_would_move_its_starting_value():
+    assert explorers.slider("on a stop", 0.3, 0.1, 0.9, 0.1).step == 0.1
+    assert explorers.slider("between stops", 0.35, 0.1, 0.9, 0.1).step is None
+
+
 def test_every_explorer_is_in_a_lesson_and_so_in_the_sweep():
     text = "".join(path.read_text(encoding="utf-8") for path in LESSONS.values())
     makers = {name for name in explorers.__all__ if name.islower()} - {

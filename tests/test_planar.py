@@ -40,7 +40,9 @@ def test_drawn_contours_are_level():
     for curve in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))[1:6]:
         values = [plane.qp.objective(u) - 2 * np.log(plane.A @ u - plane.b).sum() for u in curve[1:]]
         slopes = curve[1:] @ plane.qp.Q + plane.qp.c - 2 / (curve[1:] @ plane.A.T - plane.b) @ plane.A
-        assert (np.abs(values - np.median(values)) / np.linalg.norm(slopes, axis=1)).max() < 0.02  # two pixels
+        assert (
+            np.abs(values - np.median(values)) / np.linalg.norm(slopes, axis=1)
+        ).max() < 0.02  # two pixels
 
 
 @pytest.mark.parametrize("power", [0.5, 1, 1.5, 2])

@@ -238,7 +238,9 @@ def minorant_line(
         left.horizontal("family", phi)
         return _draw_minorant(right, window, None if matched else tau, False)
 
-    controls = _minorant_controls(tau, matched, False) | {"kappa": slider("curvature κ", kappa, 0.0, 3.0)}
+    controls = _minorant_controls(tau, matched, False) | {
+        "kappa": slider("curvature κ", kappa, 0.0, 3.0, 0.05)
+    }
     del controls["constant"]
     controls |= {
         f"y{i + 1}": slider(subscript("y", i), entry, -1.5, 0.95, 0.05) for i, entry in enumerate(entries)
@@ -304,7 +306,7 @@ def family(
             f"The bracket: {number(short)} ≤ best step {number(window.best)} ≤ {number(long)}."
         )
 
-    controls = {"phi": slider("φ ÷ ‖y‖", phi, -1.0, 1.0), "eta": stage.eta_slider(eta, 4.0)}
+    controls = {"phi": slider("φ ÷ ‖y‖", phi, -1.0, 1.0, 0.02), "eta": stage.eta_slider(eta, 4.0)}
     alt = (
         "G between two tight bounds, whose minimisers bracket its own, and a curve that sweeps between them."
     )

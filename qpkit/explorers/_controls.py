@@ -1,4 +1,8 @@
-"""Labelled controls. A starting value outside a slider's range widens the range."""
+"""Labelled controls. A starting value outside a slider's range widens the range.
+
+A browser snaps every value to the slider's nearest stop, even the first or a typed one, and tells the
+kernel. So a slider has stops only if it is asked for them and starts on one.
+"""
 
 import math
 from collections.abc import Mapping
@@ -19,16 +23,17 @@ def slider(label: str, value: float, low: float, high: float, step: float | None
     ends = {"value": value, "min": min(low, value), "max": max(high, value)}
     if all(isinstance(number, int) for number in (value, low, high, step)):
         return widgets.IntSlider(**ends, step=step, **_look(label))
-    return widgets.FloatSlider(**ends, step=step or (high - low) / 100, readout_format=".3g", **_look(label))
+    if step and abs(math.remainder(value - ends["min"], step)) > 1e-9 * step:
+        step = None
+    return widgets.FloatSlider(**ends, step=step, readout_format=".3g", **_look(label))
 
 
 def log_slider(label: str, value: float, low: float, high: float) -> Any:
     """A slider for a positive number that ranges over powers of ten."""
     check_number(label, value)
     low, high = math.log10(min(low, value)), math.log10(max(high, value))
-    step = (high - low) / 100
     return widgets.FloatLogSlider(
-        value=value, min=low, max=high, step=step, readout_format=".3g", **_look(label)
+        value=value, min=low, max=high, step=None, readout_format=".3g", **_look(label)
     )
 
 

@@ -45,7 +45,7 @@ def convexity(*, coupling: float = 0.5, angle: float = 120.0) -> Explorer:
         )
 
     controls = {
-        "coupling": slider("off-diagonal Q₁₂", coupling, -2.5, 2.5),
+        "coupling": slider("off-diagonal Q₁₂", coupling, -2.5, 2.5, 0.05),
         "angle": slider("angle of d, degrees", angle, 0.0, 175.0, 5.0),
     }
     return Explorer("convexity", "Contours of a quadratic, and the parabola along one line.", controls, draw)
