@@ -35,9 +35,15 @@ class Table:
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
     def _repr_html_(self) -> str:
+        wide = len(self.header) > 10  # it must still fit a notebook in a window of 1280 pixels
+        look = "text-align:left;padding:2px " + ("4px;font-size:12px" if wide else "8px")
+
+        def element(tag: str, text: str) -> str:
+            whole = ";white-space:nowrap" if tag == "td" and len(text) <= 22 else ""
+            return f'<{tag} style="{look}{whole}">{escape(text)}</{tag}>'
+
         def line(tag: str, values: Sequence[Any]) -> str:
-            start = f'<{tag} style="text-align:left;padding:2px 8px">'
-            return "<tr>" + "".join(f"{start}{escape(_cell(value))}</{tag}>" for value in values) + "</tr>\n"
+            return "<tr>" + "".join(element(tag, _cell(value)) for value in values) + "</tr>\n"
 
         body = "".join(line("td", row) for row in self.rows)
         return f"<table>\n<thead>{line('th', self.header)}</thead><tbody>\n{body}</tbody></table>"

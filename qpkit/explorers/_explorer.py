@@ -131,12 +131,10 @@ class Explorer:
             for line in self.caption.splitlines()
         )
         table = self.table._repr_html_() if self.table else ""
-        box = "line-height:1.45;min-height:4.4em;max-height:30em;overflow:auto;font-size:14px"
+        box = "line-height:1.45;min-height:4.4em;max-height:22em;overflow:auto;font-size:14px"
         # An Image widget has no alt text, and a tooltip stops its view from loading.
         alt = f'<div role="img" aria-label="{escape(self.alt)}"></div>'
-        self._words.value = (
-            f'{alt}<div style="{box}">{lines}<div style="white-space:nowrap">{table}</div></div>'
-        )
+        self._words.value = f'{alt}<div style="{box}">{lines}{table}</div>'
 
     def _still(self) -> tuple[Any, str]:
         caption, _ = self._paint(self._canvas)

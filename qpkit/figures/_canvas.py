@@ -17,7 +17,7 @@ from qpkit.figures._styles import AREAS, BLACK, GREY, RED, area, style
 from qpkit.figures._ticks import ticks
 
 WIDTH, HEIGHT, DPI = 920, 420, 100
-_LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_ROW = 80, 16, 30, 50, 23  # pixels round each panel
+_LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_ROW = 86, 16, 30, 50, 23  # pixels round each panel
 
 
 class Panel(NamedTuple):

@@ -51,4 +51,4 @@ def draw_margins(
     label = _lettering(xlabel, FONT + 0.5, dpi)
     _paste(pixels, label, left + (box.width - label.shape[1]) / 2, bottom + 25)
     label = np.rot90(_lettering(ylabel, FONT + 0.5, dpi))
-    _paste(pixels, label, left - 9 - widest - _HEIGHT, bottom - (box.height + label.shape[0]) / 2)
+    _paste(pixels, label, left - 7 - widest - _HEIGHT, bottom - (box.height + label.shape[0]) / 2)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator
 from PIL import Image
 
@@ -16,7 +17,9 @@ from qpkit.figures._ticks import ticks
 
 def subplots(columns: int = 1) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes. pyplot does not hold it, so it is shown only once."""
-    figure = Figure((WIDTH / DPI, 3.9), DPI, facecolor="white", layout="constrained")
+    figure = Figure(
+        (WIDTH / DPI, 3.9), DPI, facecolor="white", layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
+    )
     return figure, figure.subplots(1, columns)
 
 

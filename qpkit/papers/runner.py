@@ -48,7 +48,8 @@ class Row:
         cell = self.cell
         if not cell.start:
             return cell.method
-        return cell.start if cell.theta == "theory" else f"θ={cell.theta} {cell.start}"
+        start = cell.start.replace("mu0", "μ₀").replace("omega0", "ω₀")
+        return start if cell.theta == "theory" else f"θ={cell.theta} {start.removeprefix('ω₀=')}"
 
 
 def report(rows: Iterable[Row]) -> Table:
