@@ -48,7 +48,8 @@ def baseline_time(explorer: Explorer, name: str) -> float:
         print_figure(figure, "png")  # as the inline backend does when `interact` shows a figure
         plt.close(figure)
 
-    trigger = ipywidgets.interactive(redraw, move=ipywidgets.IntSlider(max=99)).children[0]
+    with redirect_stdout(silent), redirect_stderr(silent):  # outside a notebook, `interact` prints escapes
+        trigger = ipywidgets.interactive(redraw, move=ipywidgets.IntSlider(max=99)).children[0]
     for move, value in enumerate(positions(control), start=1):
         with explorer._holding(), redirect_stdout(silent), redirect_stderr(silent):
             control.value = value

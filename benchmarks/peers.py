@@ -87,17 +87,22 @@ def with_piqp(qp: QP) -> Run:
 SOLVERS = {"qpkit": with_qpkit, "CVXOPT": with_cvxopt, "Clarabel": with_clarabel, "PIQP": with_piqp}
 
 
+def _solves(run: Run, qp: QP, optimum: float) -> bool:
+    x = run()
+    return x is not None and abs(qp.objective(np.ravel(x)) - optimum) <= 1e-6 * max(1, abs(optimum))
+
+
 def solved_times(folder: Path) -> dict[str, dict[str, float]]:
-    """For each solver, its best of three times on each problem that it solves to 1e-6."""
+    """For each solver, its best time on each problem that it solves to 1e-6."""
     times: dict[str, dict[str, float]] = {name: {} for name in SOLVERS}
     for row in csv.DictReader((folder / "optima.csv").read_text().splitlines()):
-        qp, optimum = qpkit.read(folder / f"{row['name']}.mat"), float(row["objective"])
-        for name, prepare in SOLVERS.items():
-            run = prepare(qp)
-            if (x := run()) is not None and abs(qp.objective(np.ravel(x)) - optimum) <= 1e-6 * max(
-                1, abs(optimum)
-            ):
-                times[name][row["name"]] = best_of(3, run)
+        problem, optimum = row["name"], float(row["objective"])
+        qp = qpkit.read(folder / f"{problem}.mat")
+        runs = {name: prepare(qp) for name, prepare in SOLVERS.items()}
+        runs = {name: run for name, run in runs.items() if _solves(run, qp, optimum)}
+        for _ in range(3):  # the solvers take turns, so that a busy spell slows them alike
+            for name, run in runs.items():
+                times[name][problem] = min(times[name].get(problem, np.inf), best_of(2, run))
     return times
 
 

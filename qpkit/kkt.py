@@ -43,7 +43,8 @@ class NewtonSystem:
         mostly_rows = kept > 0.25 * n * general and general > n
         blocks = not form.small and (isinstance(form.Q, np.ndarray) or mostly_rows)
         self._pivot, self._trusted = form.small, False
-        self._balance = np.ones(n + general)
+        self._balance, self._shift_pattern = np.ones(n + general), self._signs
+        self._no_diagonal = np.zeros(form.equalities)
         self._matrix = self._blocks() if blocks else self._whole()
 
     def _equilibrate(self) -> Vector:
@@ -88,21 +89,21 @@ class NewtonSystem:
         if primal > 0 and dual > 0:
             ratio = min(max(dual / primal, 1e-12), 1e12) ** 0.5
             self._balance[: form.n], self._balance[form.n :] = 1 / ratio, ratio
+            self._shift_pattern = self._signs / self._balance**2
 
     def factor(self, W: Vector) -> None:
         form = self._form
         split = form.general - form.equalities
         self._bound_weights = 1 / W[split:]
         folded = np.bincount(form.bounded, self._bound_weights, form.n)
-        diagonal: Vector = np.concatenate([folded, np.zeros(form.equalities), -W[:split]])
+        diagonal: Vector = np.concatenate([folded, self._no_diagonal, -W[:split]])
         self._diagonal = diagonal * self._squares
         self._factor()
 
     def _factor(self) -> None:
         shift = _SHIFT_WITH_PIVOTING if self._pivot else _SHIFT
         try:
-            tiny: Vector = shift * self._signs / self._balance**2
-            self._solve = self._matrix.factor(self._diagonal + tiny, self._pivot)
+            self._solve = self._matrix.factor(self._diagonal + shift * self._shift_pattern, self._pivot)
         except LinAlgError:
             if self._pivot:
                 self._solve = self._matrix.factor(self._diagonal + _SHIFT * self._signs, True)

@@ -18,7 +18,7 @@ from qpkit.methods._primal_dual import Point, rough_start
 from qpkit.methods._verdict import LOST_PRECISION, failure, judge, out_of_steps
 from qpkit.methods.mehrotra import mehrotra
 from qpkit.methods.paths import centre, given_start
-from qpkit.methods.proximity import PRESETS, largest_shrink, proximity, pull
+from qpkit.methods.proximity import PRESETS, largest_shrink, pull, scaled_length
 from qpkit.result import Result, Status, Trace
 
 _OMEGA0: dict[str, Callable[[Vector], Vector]] = {
@@ -138,7 +138,7 @@ def _follow(
     power, theta, alpha, short_steps = options.power, options.theta, 1.0, 0
     if theta == "theory" and options.theory:
         theta = options.theory.theta(max(target.size, 2), float(target.max() / target.min()) ** 0.5)
-    highest = float(target.max())
+    lowest, highest = target.min(), float(target.max())
     point.record(trace)
     trace._record(mu=highest, target=target)
     while not _finished(point, highest, options):
@@ -149,13 +149,14 @@ def _follow(
         elif options.theta == "auto":
             theta = _cautious_theta(point.products, target, alpha, exponent)
         factor = (1 - theta) ** exponent
-        target, highest = factor * target, factor * highest
+        target, lowest, highest = factor * target, factor * lowest, factor * highest
+        wanted = pull(point.products, target, power)
 
         try:
             if not point.form.small:
                 system.balance(point.x, point.w)
             system.factor(point.s / point.z)
-            step = point.newton_step(system, pull(point.products, target, power), options.residuals)
+            step = point.newton_step(system, wanted, options.residuals)
         except LinAlgError:
             return point, LOST_PRECISION
         longest = point.longest(step)
@@ -168,7 +169,7 @@ def _follow(
             return point, Finding(Status.LEFT_ORTHANT, f"{message} Lower theta, or damp the steps.")
         alpha = min(1.0, options.damping * longest) if options.damping else 1.0
 
-        delta = proximity(point.products, target, power)
+        delta = scaled_length(wanted.dot(wanted / point.products), lowest, power)
         point = point.moved(step, alpha)
         point.record(trace)
         trace._record_step(mu=highest, target=target, theta=theta, proximity=delta, alpha=alpha)

@@ -41,8 +41,13 @@ def proximity(products: Any, target: Any, power: float = 1.0) -> Any:
     times ½ for powers up to 1, and times the power above that.
     """
     products = np.asarray(products, dtype=float)
-    scaled = pull(products, target, power) ** 2 / products
-    return (power if power > 1 else 0.5) * np.sqrt(scaled.sum(axis=-1) / np.asarray(target).min())
+    squares = (pull(products, target, power) ** 2 / products).sum(axis=-1)
+    return scaled_length(squares, np.asarray(target).min(), power)
+
+
+def scaled_length(squares: Any, lowest_target: float, power: float) -> Any:
+    """δ from Σ pull²/xz, for a loop that has the pull already."""
+    return (power if power > 1 else 0.5) * (squares / lowest_target) ** 0.5
 
 
 def largest_shrink(products: Vector, target: Vector, power: float, tau: float) -> float:
