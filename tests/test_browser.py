@@ -97,3 +97,17 @@ def test_a_typed_value_reaches_the_kernel_unrounded(page):
     browser.wait_until_idle(page)
     expect(explorer).to_contain_text("best step is α = 0.711")
     expect(explorer.locator(".widget-readout").first).to_have_text("0.0500")
+
+
+def test_stop_ends_a_long_rerun_and_keeps_its_rows(page):
+    notebook = browser.open_lesson(page, "04-majorant")
+    browser.run_all(page)
+    panel = browser.live_explorers(notebook).filter(has=page.get_by_role("button", name="Run"))
+    table, sizes = panel.locator("select").first, panel.locator("select").nth(1)
+    table.select_option(label="II: min-matrix")
+    sizes.select_option(index=sizes.locator("option").count() - 1)
+    panel.get_by_role("button", name="Run").click()
+    expect(panel.locator("tbody td").first).to_have_text("II", timeout=60_000)
+    panel.get_by_role("button", name="Stop").click()
+    expect(panel).to_contain_text("Stopped", timeout=60_000)
+    assert 0 < panel.locator("tbody tr").count() < 20

@@ -125,6 +125,7 @@ class Stage:
         scale = float(np.mean(rho))
         x = path_point(self.qp, scale, np.divide(rho, scale)).x
         pen.points("contour", region.barrier_curves(self.plane, rho, self.plane.project(x)))
+        pen.points("optimum", self.plane.optimum)  # again, as the contours crowd over it
         pen.points("target", self.plane.project(x))
         return x
 

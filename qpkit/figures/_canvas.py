@@ -17,6 +17,7 @@ from qpkit.figures._styles import AREAS, BLACK, GREY, RED, area, style
 from qpkit.figures._ticks import ticks
 
 WIDTH, HEIGHT, DPI = 920, 420, 100
+INCHES_WIDE = (WIDTH + 1e-10) / DPI  # older matplotlib rounds 9.2 × 100 down to 919
 _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND_ROW = 86, 16, 30, 50, 23  # pixels round each panel
 
 
@@ -44,7 +45,7 @@ class Canvas:
 
     def __init__(self, figure: Figure | None = None, blit: bool = True) -> None:
         self.figure = figure or Figure()
-        self.figure.set(size_inches=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI, facecolor="white")
+        self.figure.set(size_inches=(INCHES_WIDE, HEIGHT / DPI), dpi=DPI, facecolor="white")
         self._agg: Any = FigureCanvasAgg(self.figure) if blit else None
         self._layout: object = None
         self._pens: list[Pen] = []

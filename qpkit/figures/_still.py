@@ -10,7 +10,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator
 from PIL import Image
 
-from qpkit.figures._canvas import DPI, WIDTH
+from qpkit.figures._canvas import DPI, INCHES_WIDE, WIDTH
 from qpkit.figures._png import small_file
 from qpkit.figures._ticks import ticks
 
@@ -18,7 +18,7 @@ from qpkit.figures._ticks import ticks
 def subplots(columns: int = 1) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes. pyplot does not hold it, so it is shown only once."""
     figure = Figure(
-        (WIDTH / DPI, 3.9), DPI, facecolor="white", layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
+        (INCHES_WIDE, 3.9), DPI, facecolor="white", layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
     )
     return figure, figure.subplots(1, columns)
 
