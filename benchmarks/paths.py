@@ -1,23 +1,30 @@
 """The cost of a small path-following step, and the memory of a long run."""
 
 import tracemalloc
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks._timing import best_of, print_table
+from benchmarks._timing import print_table, seconds
 from qpkit import Trace, papers, solve
+from qpkit.methods.proximity import PRESETS
 
 
-def small_step(method: str, preset: str) -> list[Any]:
-    qp, options = (
-        papers.problem("thesis-4"),
-        {"preset": preset, "tolerance": 1e-14, **papers.start("thesis-4")},
-    )
-    steps, matrix = solve(qp, method, **options).iterations, np.eye(10) + 1
-    ours = best_of(15, lambda: solve(qp, method, **options)) / steps
-    bare = best_of(15, lambda: [np.linalg.solve(matrix, matrix[0]) for _ in range(1000)]) / 1000
-    return [preset, steps, round(1e6 * ours), ours / bare]
+def small_steps() -> list[list[Any]]:
+    """Whole solves, set-up included. They take turns with a bare solve, so that a busy spell spoils none."""
+    qp, start, matrix = papers.problem("thesis-4"), papers.start("thesis-4"), np.eye(10) + 1
+    runs = {
+        name: partial(solve, qp, preset.method, preset=name, tolerance=1e-14, **start)
+        for name, preset in PRESETS.items()
+    }
+    works = [*runs.values(), lambda: [np.linalg.solve(matrix, matrix[0]) for _ in range(1000)]]
+    *ours, bare = np.min([[seconds(work) for work in works] for _ in range(40)], axis=0)
+    steps = [run().iterations for run in runs.values()]
+    return [
+        [name, count, round(1e6 * time / count), float(1000 * time / count / bare)]
+        for name, count, time in zip(runs, steps, ours, strict=True)
+    ]
 
 
 def long_run() -> list[Any]:
@@ -29,11 +36,6 @@ def long_run() -> list[Any]:
 
 
 if __name__ == "__main__":
-    presets = [
-        ("central-path", "achache"),
-        ("central-path", "moussaoui-central"),
-        ("weighted-path", "moussaoui-weighted"),
-    ]
     header = ["preset, n = 4", "steps", "µs a step", "in 10 × 10 `np.linalg.solve` calls"]
-    print_table(header, (small_step(*each) for each in presets))
+    print_table(header, small_steps())
     print_table(["steps, n = 24", "with vectors kept", "limit for vectors, MiB", "peak, MiB"], [long_run()])

@@ -12,6 +12,8 @@ from lessons import LESSONS, cells
 from PIL import Image
 from support import ROOT
 
+import qpkit
+from qpkit import exercises, explorers, figures, papers, steps
 from qpkit.cli import main
 from qpkit.course import lab
 
@@ -50,6 +52,24 @@ def test_every_test_that_the_docs_name_exists():
         re.findall(r"def (test_\w+)", "".join(p.read_text("utf-8") for p in ROOT.glob("tests/*.py")))
     )
     assert len(named) > 20 and named - written == set()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda path: path.name
+)
+def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for source in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        exec(source, names)
+        for saved in re.findall(r'\.save\("(.*?)"', source):
+            assert (tmp_path / saved).stat().st_size > 5000
+
+
+def test_the_reference_names_the_whole_public_interface():
+    words = set(re.findall(r"\w+", (ROOT / "docs/reference.md").read_text("utf-8").replace("-", "_")))
+    for module in (qpkit, steps, papers, explorers, figures, exercises):
+        assert set(module.__all__) - words == set()
 
 
 def test_conda_environment_is_in_step():

@@ -101,3 +101,12 @@ def test_d21_two_papers_print_the_same_line_search_counts():
         assert (sizes[:2], other_sizes[:2]) == ([200, 300], [300, 400])
         same += sum(np.equal(first, second))
     assert same == 18
+
+
+def test_d24_chapter_3_starts_have_equal_products():
+    cells = [cell for cell in papers.printed("moussaoui") if cell.table.startswith("3.")]
+    assert len(cells) > 100
+    for name, m in {(cell.problem, cell.m) for cell in cells}:
+        start = papers.start(name, m)
+        products = start["x0"] * start["z0"]
+        assert products == pytest.approx(products[0], rel=1e-3)

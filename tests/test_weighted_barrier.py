@@ -134,3 +134,5 @@ def test_d22_steps_that_dwindle_under_unequal_weights_are_replaced(seed, step):
     qp = papers.random_standard(4, 10, seed)
     result = solve(qp, "weighted-barrier", step=step, x0=np.ones(10), rho=rho, max_iterations=300)
     assert result.status == "optimal"
+    proposed = result.trace.proposed[result.trace.replaced == 1]
+    assert ((proposed > 0) & (proposed < 0.01)).any()
