@@ -16,6 +16,7 @@ from scipy.sparse.linalg import splu
 from qpkit._checks import Matrix, Vector, dense
 
 Solver: TypeAlias = Callable[[Vector], Vector]
+_RELUCTANCE = 2.0**-40
 
 
 def symmetric_product(Q: Matrix, x: Vector) -> Vector:
@@ -75,8 +76,11 @@ class SparseLU:
         every = np.arange(size)
         rows, columns = np.concatenate([rows, every]), np.concatenate([columns, every])
         values = np.concatenate([values, np.zeros(size)])
-        self._place = _fill_reducing_places(rows, columns, size)
+        crowded = np.bincount(rows, minlength=size) > max(100, 5 * size**0.5)
+        self._place = _fill_reducing_places(rows, columns, crowded)
         self._order = np.argsort(self._place)
+        # A crowded row taken early as a pivot would fill the factors. Made tiny, it is the last choice.
+        self._row_weights = np.where(crowded[self._order], _RELUCTANCE, 1.0)
         rows, columns = self._place[rows], self._place[columns]
         self._matrix = sp.csc_array((values, (rows, columns)), shape=(size, size))
         self._work = self._matrix.copy()
@@ -95,24 +99,27 @@ class SparseLU:
     def decompose(self, diagonal: Vector, pivot: bool = False, update: Any = None) -> Any:
         self._work.data = _updated(self._matrix.data, update)
         self._work.data[self._diagonal] += diagonal
-        return _superlu(self._work, "NATURAL", 0.01 if pivot else 0.0)
+        if not pivot:
+            return _superlu(self._work, "NATURAL", 0.0)
+        self._work.data *= self._row_weights[self._work.indices]
+        return _superlu(self._work, "COLAMD", 0.01)  # our order limits fill only for diagonal pivots
 
     def factor(self, diagonal: Vector, pivot: bool, update: Any = None) -> Solver:
         lu = self.decompose(diagonal, pivot, update)
-        return lambda rhs: lu.solve(rhs[self._order])[self._place]
+        weights = self._row_weights if pivot else 1.0
+        return lambda rhs: lu.solve(weights * rhs[self._order])[self._place]
 
 
 def _superlu(matrix: Any, order: str, threshold: float) -> Any:
     try:
-        return splu(matrix, order, threshold, relax=1, panel_size=1, options={"SymmetricMode": True})
+        return splu(matrix, order, threshold, relax=1, panel_size=1, options={"SymmetricMode": not threshold})
     except RuntimeError as error:
         raise LinAlgError("the Newton system is singular") from error
 
 
-def _fill_reducing_places(rows: Any, columns: Any, size: int) -> Any:
+def _fill_reducing_places(rows: Any, columns: Any, crowded: Any) -> Any:
     """Minimum degree, with the crowded rows last: they would make it take quadratic time."""
-    degree = np.bincount(rows, minlength=size)
-    crowded = degree > max(100, 5 * size**0.5)
+    size, degree = crowded.size, np.bincount(rows)
     keep = (rows == columns) | ~(crowded[rows] | crowded[columns])
     rows, columns = rows[keep].astype(np.intc), columns[keep].astype(np.intc)
     dominant = np.where(rows == columns, degree[rows] + 1.0, 1.0)

@@ -21,3 +21,24 @@ def test_each_solves_a_quasi_definite_system(kind, size, neighbours):
     for scale in (1, 3):  # the second factorisation must not see the first
         expected = np.linalg.solve(matrix.toarray() + np.diag(scale * diagonal), rhs)
         assert stored.factor(scale * diagonal, False)(rhs) == pytest.approx(expected)
+
+
+def chain_with_a_full_column():
+    return sp.hstack([sp.diags([1.0, -2.0, 1.0], [0, 1, 2], (1500, 1502)), np.full((1500, 1), 5.0)])
+
+
+def grid():
+    line = sp.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (30, 30))
+    return sp.kronsum(line, line)
+
+
+@pytest.mark.parametrize(("rows", "most_fill"), [(chain_with_a_full_column, 4), (grid, 15)])
+def test_pivoting_keeps_the_factors_sparse(rows, most_fill):
+    A = rows()
+    matrix = sp.coo_array(sp.bmat([[None, A.T], [A, None]]))
+    diagonal = np.repeat([1e-6, -1e-6], A.shape[::-1])
+    stored = SparseLU(matrix.row.astype(int), matrix.col.astype(int), matrix.data, diagonal.size)
+    assert stored.decompose(diagonal, pivot=True).nnz < most_fill * matrix.nnz
+    rhs = matrix @ np.random.default_rng(0).normal(size=diagonal.size)
+    solution = stored.factor(diagonal, True)(rhs)
+    assert matrix @ solution + diagonal * solution == pytest.approx(rhs, abs=1e-5)
