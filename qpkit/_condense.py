@@ -14,6 +14,7 @@ from numpy.linalg import LinAlgError
 
 from qpkit._checks import Vector
 from qpkit._factor import DenseLU, Solver, SparseLU
+from qpkit._form import entries
 
 _LARGEST_DENSE = 200  # up to here, LAPACK on the whole square beats SuperLU
 _MOST_NEIGHBOURS = 8  # an unknown with k neighbours adds k² products to BᵀD⁻¹B
@@ -40,9 +41,9 @@ class CondensedLU:
     def __init__(self, rows: Any, columns: Any, values: Vector, size: int) -> None:
         matrix = sp.csr_array((values, (rows, columns)), shape=(size, size))
         self.product, self._own_diagonal = matrix.dot, matrix.diagonal()
-        rows = np.repeat(np.arange(size), np.diff(matrix.indptr))
-        beside = rows != matrix.indices
-        rows, columns, values = rows[beside], matrix.indices[beside].astype(int), matrix.data[beside]
+        rows, columns, values = entries(matrix)
+        beside = rows != columns
+        rows, columns, values = rows[beside], columns[beside].astype(int), values[beside]
         easy = _easy_unknowns(rows, columns, size)
         self._easy, self._rest = np.flatnonzero(easy), np.flatnonzero(~easy)
         place = np.where(easy, np.cumsum(easy), np.cumsum(~easy)) - 1

@@ -44,7 +44,6 @@ class NewtonSystem:
         blocks = not form.small and (isinstance(form.Q, np.ndarray) or mostly_rows)
         self._pivot, self._trusted = form.small, False
         self._balance, self._shift_pattern = np.ones(n + general), self._signs
-        self._no_diagonal = np.zeros(form.equalities)
         self._matrix = self._blocks() if blocks else self._whole()
 
     def _equilibrate(self) -> Vector:
@@ -96,7 +95,7 @@ class NewtonSystem:
         split = form.general - form.equalities
         self._bound_weights = 1 / W[split:]
         folded = np.bincount(form.bounded, self._bound_weights, form.n)
-        diagonal: Vector = np.concatenate([folded, self._no_diagonal, -W[:split]])
+        diagonal: Vector = np.concatenate([folded, np.zeros(form.equalities), -W[:split]])
         self._diagonal = diagonal * self._squares
         self._factor()
 

@@ -57,7 +57,6 @@ class Trace:
     VECTOR_LIMIT = 32 * 2**20
 
     def __init__(self, watch: Callable[[int], None] | None = None) -> None:
-        self.complete = True
         self._watch = watch
         self._steps = 0
         self._columns: dict[str, array] = defaultdict(partial(array, "d"))
@@ -74,14 +73,16 @@ class Trace:
             self._vector_bytes += 8.5 * size  # `array` grows with a sixteenth spare
             if self._vector_bytes <= self.VECTOR_LIMIT:
                 column.frombytes(value.tobytes())
-            else:
-                self.complete = False
 
     def _record_step(self, **values: Any) -> None:
         self._record(**values)
         self._steps += 1
         if self._watch:
             self._watch(self._steps)
+
+    @property
+    def complete(self) -> bool:
+        return self._vector_bytes <= self.VECTOR_LIMIT
 
     @property
     def names(self) -> list[str]:
