@@ -87,11 +87,14 @@ class _Film:
         last = "failure" if self.failed and step == self.steps else "step"
         letter = "x" if stage.m == stage.qp.n and not stage.qp.h.size else "s"
         legend = {"iterates": "iterates", name: "path", "target": "target", "neighbourhood": "δ ≤ τ"}
+        # The window follows the target, or the iterate once that has fallen too far behind to be seen.
+        start = max(step - 1, 0)
+        lag = max(1.0, (self.products[start, pair] / targets[start, pair]).max() / 1.9)
         left, middle, right = canvas.panels(
             region.region_panel(stage.plane, "In the plane", scenery, 1.25)
             if stage.flat
             else history_panel("The gap", "xᵀz", self.trace.gap, width=1.25),
-            products_panel(targets[0], targets[max(step - 1, 0)], pair, letter, 1.0),
+            products_panel(targets[0], lag * targets[start], pair, letter, 1.0),
             history_panel("Proximity", "δ", np.r_[self.before, self.tau], self.after, floor=1e-5, width=0.7),
             legend=legend | {"second": "δ before a step", "measured": "δ after it", "bound": "τ"},
         )

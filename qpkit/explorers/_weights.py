@@ -32,8 +32,9 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
         unit = (shape - shape.mean()) / shape.std()
         root, ones = np.sqrt(n - 1), np.ones(n - 1)
         rows = {"tight-majorant": np.r_[-root, ones / root], "G": unit, "two-log": np.r_[-ones / root, root]}
+        reach = max(1.3, 1.1 * deviation * root)
         left, right = canvas.panels(
-            Panel("Three sets with one mean and deviation", "i", "yᵢ", (0.5, n + 0.5), (-1.3, 1.3)),
+            Panel("Three sets with one mean and deviation", "i", "yᵢ", (0.5, n + 0.5), (-reach, reach)),
             Panel("What the logarithms add up to", "deviation", "Σ ln(1 + yᵢ) ÷ n", (0, 0.62), (-0.36, 0.02)),
             legend={"tight-majorant": "one far below", "G": "the numbers y", "two-log": "one far above"},
         )

@@ -37,7 +37,7 @@ def draw_products(
     pen.horizontal("wall", 0, linewidth=1.0)
     pen.vertical("wall", 0, linewidth=1.0)
     pen.fill("neighbourhood", *outline.T)
-    pen.points(path_style, [(0, 0), 30 * target])
+    pen.points(path_style, [(0, 0), 1e6 * target])
     pen.points("iterates", products[-80:-1], alpha=0.55)
     pen.points("target", target, markersize=11)
     if len(products) > 1:

@@ -8,7 +8,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _label(value: float) -> str:
-    text = f"{value:.5g}" if value == 0 or 1e-3 <= abs(value) < 1e5 else f"{value:.2g}"
+    text = f"{value:.5g}" if value == 0 or (abs(value) >= 1e-3 and -1e4 < value < 1e5) else f"{value:.2g}"
     if "e" not in text and 0 < abs(value) < 1e-3:
         text = f"{value:.1e}".replace(".0e", "e")
     return text.replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
