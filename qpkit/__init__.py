@@ -1,14 +1,14 @@
 """Interior-point methods for convex quadratic programming, written to be read."""
 
-from qpkit._checks import ProblemError
-from qpkit._table import Table
+from qpkit._numerics.barrier_newton import newton_line, weighted_newton_line
+from qpkit._numerics.checks import ProblemError
 from qpkit.formats import read
 from qpkit.methods import solve
-from qpkit.methods._barrier_newton import newton_line, weighted_newton_line
 from qpkit.methods.paths import PathPoint, path_point
 from qpkit.methods.proximity import proximity
 from qpkit.problem import QP, SmoothProblem
 from qpkit.result import Multipliers, Residuals, Result, Status, Trace
+from qpkit.table import Table
 
 __all__ = [
     "QP",

@@ -47,7 +47,7 @@ def _solve(arguments: argparse.Namespace) -> int:
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from qpkit.papers._terminal import reproduce_in_terminal
+    from qpkit.papers.terminal import reproduce_in_terminal
 
     chosen = experiments(arguments.paper, arguments.table, max_n=arguments.max_n, full=arguments.full)
     if not chosen:

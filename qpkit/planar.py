@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lstsq, null_space, qr
 
-from qpkit._checks import ProblemError, Vector, check_name, dense
-from qpkit._form import SlackForm
+from qpkit._numerics.checks import ProblemError, Vector, check_name, dense
+from qpkit._numerics.diagnosis import Diagnosis
+from qpkit._numerics.form import SlackForm
 from qpkit.methods import solve
-from qpkit.methods._diagnosis import Diagnosis
 from qpkit.problem import QP
 
 _PENTAGON = [[1, 0], [0, 1], [-1, -1], [1, -2], [-3, 1]], [0, 0, -5, -4, -11]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from qpkit._checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
-from qpkit._factor import is_positive_definite
+from qpkit._numerics.checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
+from qpkit._numerics.factor import is_positive_definite
 
 _NO_LIMIT = 1e19  # files and other solvers write 1e20 or 1e30 for infinity
 

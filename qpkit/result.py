@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qpkit._checks import Vector
-from qpkit._table import Table, rough
+from qpkit._numerics.checks import Vector
+from qpkit.table import Table, rough
 
 
 class Status(StrEnum):

@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import linprog
 
 from qpkit import QP, ProblemError, papers, path_point, planar, proximity, solve
-from qpkit.figures._products import neighbourhood
-from qpkit.figures._region import barrier_curves
+from qpkit.explorers._products import neighbourhood
+from qpkit.explorers._region import barrier_curves
 
 DRAWN = [planar.example(name) for name in planar.EXAMPLES]
 DRAWN += [papers.problem(name) for name in ("thesis-1", "thesis-2", "thesis-4", "chain-standard")]

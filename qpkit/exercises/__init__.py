@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import check_name
+from qpkit._numerics.checks import check_name
 from qpkit.exercises import _barrier_half, _path_half
 from qpkit.exercises._judges import NotAttempted
 

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from qpkit import papers, planar, steps
-from qpkit._checks import Vector
+from qpkit import newton_line, papers, planar, steps
+from qpkit._numerics.checks import Vector
 from qpkit.exercises._judges import Judge, attempted, code, pencil, search
 from qpkit.methods import solve
-from qpkit.methods._barrier_newton import newton_line
 from qpkit.steps import Line, WeightedLine
 
 _EDGE = planar.example("edge")

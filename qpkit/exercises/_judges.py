@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from qpkit._checks import as_vector
+from qpkit._numerics.checks import as_vector
 
 Judge: TypeAlias = Callable[[Any], str | None]
 

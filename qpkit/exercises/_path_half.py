@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from qpkit import papers, planar
-from qpkit._checks import Vector
+from qpkit._numerics.checks import Vector
 from qpkit.exercises._judges import Judge, code, pencil, search
 from qpkit.methods import solve
 from qpkit.methods.paths import path_point

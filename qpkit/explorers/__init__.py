@@ -7,6 +7,7 @@ from qpkit.explorers._directions import directions, predictor_corrector, target_
 from qpkit.explorers._explorer import Animation, Explorer
 from qpkit.explorers._geometry import barrier_contours, convexity, newton_step, optimality
 from qpkit.explorers._paths import central_path, powered_path, weighted_path
+from qpkit.explorers._pictures import picture
 from qpkit.explorers._races import barrier_run, race, race_methods
 from qpkit.explorers._reruns import RerunPanel, iterations_against_n, rerun
 from qpkit.explorers._weights import barrier_weights, entropy, mean_and_variance, weighted_bounds
@@ -35,6 +36,7 @@ __all__ = [
     "minorant_line",
     "newton_step",
     "optimality",
+    "picture",
     "powered_path",
     "predictor_corrector",
     "race",

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from qpkit import steps
-from qpkit._checks import ProblemError, as_vector, check_number
+from qpkit import newton_line, steps
+from qpkit._numerics.checks import ProblemError, as_vector, check_number
 from qpkit.explorers._controls import live_when, slider, stops, switch
 from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._curves import Window, draw_slacks, slack_panel
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
+from qpkit.explorers._region import subscript
 from qpkit.explorers._stage import Stage, number, numbers
-from qpkit.figures._canvas import Canvas, Panel
-from qpkit.figures._curves import Window, draw_slacks, slack_panel
-from qpkit.figures._pen import Pen
-from qpkit.figures._region import subscript
-from qpkit.methods._barrier_newton import newton_line
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures.pen import Pen
 from qpkit.problem import QP
 from qpkit.steps import Line
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from qpkit._checks import ProblemError, check_number
+from qpkit._numerics.checks import ProblemError, check_number
 
 
 def _look(label: str) -> dict[str, Any]:

@@ -7,13 +7,13 @@ from typing import Any, ParamSpec
 import numpy as np
 
 from qpkit import papers, planar
-from qpkit._checks import ProblemError, check_name
+from qpkit._numerics.checks import ProblemError, check_name
+from qpkit._numerics.form import form_of
 from qpkit.explorers._controls import choice
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
-from qpkit.figures._canvas import Canvas
-from qpkit.figures._history import draw_history, history_panel
+from qpkit.explorers._history import draw_history, history_panel
+from qpkit.figures.canvas import Canvas
 from qpkit.methods import METHODS, solve
-from qpkit.methods._barrier_newton import form_of
 from qpkit.problem import QP
 from qpkit.result import Result
 

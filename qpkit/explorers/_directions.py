@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import check_number
+from qpkit._numerics.checks import check_number
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._explorer import WARNING, Animation, Explorer
+from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._races import Frames
 from qpkit.explorers._stage import Stage, number
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Canvas, Panel
-from qpkit.figures._history import draw_history, history_panel
-from qpkit.figures._pen import Pen
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures.pen import Pen
 from qpkit.methods import solve
 from qpkit.methods.proximity import pull
 from qpkit.problem import QP

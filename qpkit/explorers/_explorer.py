@@ -10,12 +10,12 @@ from typing import Any, TypeAlias
 import ipywidgets as widgets
 import numpy as np
 
-from qpkit._checks import ProblemError, check_name
-from qpkit._table import Table
+from qpkit._numerics.checks import ProblemError, check_name
 from qpkit.explorers._controls import reading, slider
-from qpkit.figures._canvas import WIDTH, Canvas
-from qpkit.figures._png import quick_png, small_file, with_captions
-from qpkit.figures._still import bundle
+from qpkit.figures.canvas import WIDTH, Canvas
+from qpkit.figures.png import quick_png, small_file, with_captions
+from qpkit.figures.still import bundle
+from qpkit.table import Table
 
 Caption: TypeAlias = str | tuple[str, Table]
 WARNING = "⚠ "

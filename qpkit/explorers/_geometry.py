@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from qpkit import newton_line
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import slider
 from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._curves import Window
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
+from qpkit.explorers._history import decades
 from qpkit.explorers._stage import Stage, number, numbers
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Canvas, Panel
-from qpkit.figures._curves import Window
-from qpkit.figures._history import decades
-from qpkit.figures._pen import Pen
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures.pen import Pen
 from qpkit.methods import solve
-from qpkit.methods._barrier_newton import newton_line
 from qpkit.methods.paths import path_point
 from qpkit.problem import QP
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import ProblemError, Vector, check_count, check_number
+from qpkit._numerics.checks import ProblemError, Vector, check_count, check_number
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import live_when, log_slider, slider, switch
 from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._explorer import WARNING, Animation, Caption
+from qpkit.explorers._history import draw_history, history_panel
+from qpkit.explorers._products import draw_products, neighbourhood, products_panel
 from qpkit.explorers._races import Frames
 from qpkit.explorers._stage import Stage, number
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Canvas
-from qpkit.figures._history import draw_history, history_panel
-from qpkit.figures._pen import Pen
-from qpkit.figures._products import draw_products, neighbourhood, products_panel
+from qpkit.figures.canvas import Canvas
+from qpkit.figures.pen import Pen
 from qpkit.methods import solve
 from qpkit.methods.proximity import proximity
 from qpkit.problem import QP

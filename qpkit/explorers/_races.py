@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import check_name, check_number
-from qpkit._table import Table
+from qpkit._numerics.checks import check_name, check_number
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import choice, slider
 from qpkit.explorers._convergence import CannotDraw, or_convergence, outcome
+from qpkit.explorers._curves import Window
 from qpkit.explorers._explorer import WARNING, Animation, Caption
+from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._stage import Stage, number
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Canvas
-from qpkit.figures._curves import Window
-from qpkit.figures._history import draw_history, history_panel
+from qpkit.figures.canvas import Canvas
 from qpkit.methods import METHODS, solve
 from qpkit.problem import QP
 from qpkit.result import Result
 from qpkit.steps import Line
+from qpkit.table import Table
 
 _RULES: dict[str, dict[str, Any]] = {
     name: {"step": name}

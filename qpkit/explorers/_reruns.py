@@ -10,14 +10,14 @@ import ipywidgets as widgets
 import numpy as np
 
 from qpkit import papers
-from qpkit._checks import ProblemError, check_name
-from qpkit._table import Table, rough
+from qpkit._numerics.checks import ProblemError, check_name
+from qpkit.explorers._charts import draw_reruns
 from qpkit.explorers._controls import choice, live_when, stops, switch
 from qpkit.explorers._explorer import WARNING, Caption, Explorer, button
-from qpkit.figures._canvas import Canvas, Panel
-from qpkit.figures._charts import draw_reruns
-from qpkit.figures._history import decades
+from qpkit.explorers._history import decades
+from qpkit.figures.canvas import Canvas, Panel
 from qpkit.methods import solve
+from qpkit.table import Table, rough
 
 Job: TypeAlias = Callable[[Callable[[int], None]], Any]
 _UNSET = "unset"  # a slider cannot stop at None

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import ProblemError, Vector, check_number
-from qpkit._form import SlackForm
+from qpkit._numerics.checks import ProblemError, Vector, check_number
+from qpkit._numerics.form import SlackForm
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._convergence import CannotDraw, as_problem
 from qpkit.explorers._explorer import Caption
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Panel
-from qpkit.figures._history import history_panel
-from qpkit.figures._pen import Pen
+from qpkit.explorers._history import history_panel
+from qpkit.figures.canvas import Panel
+from qpkit.figures.pen import Pen
 from qpkit.methods import solve
 from qpkit.methods.paths import path_point
 from qpkit.planar import Plane, is_planar

@@ -5,19 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from qpkit import papers, steps
-from qpkit._checks import as_positive_vector, check_count, check_number
+from qpkit import papers, steps, weighted_newton_line
+from qpkit._numerics.checks import as_positive_vector, check_count, check_number
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import choice, log_slider, slider
 from qpkit.explorers._convergence import or_convergence, outcome
+from qpkit.explorers._curves import Window
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
+from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._stage import Stage, number, numbers
-from qpkit.figures import _region as region
-from qpkit.figures._canvas import Canvas, Panel
-from qpkit.figures._curves import Window
-from qpkit.figures._history import draw_history, history_panel
-from qpkit.figures._pen import Pen
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures.pen import Pen
 from qpkit.methods import solve
-from qpkit.methods._barrier_newton import weighted_newton_line
 from qpkit.problem import QP
 
 _MOST_SLIDERS = 6

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 
-from qpkit.figures._pen import FONT
-from qpkit.figures._styles import BLACK
+from qpkit.figures.pen import FONT
+from qpkit.figures.styles import BLACK
 
 _HEIGHT, _BASELINE, _TICK_GREY = 22, 16, 118
 

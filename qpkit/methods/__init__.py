@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import ProblemError, check_count, check_name, check_number
-from qpkit.methods._barrier_newton import form_of
-from qpkit.methods._verdict import LOST_PRECISION, failure
+from qpkit._numerics.checks import ProblemError, check_count, check_name, check_number
+from qpkit._numerics.form import form_of
+from qpkit._numerics.verdict import LOST_PRECISION, failure
 from qpkit.methods.barrier import barrier
 from qpkit.methods.mehrotra import mehrotra
 from qpkit.methods.path_following import PathOptions, central_path, weighted_path

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._form import SlackForm
-from qpkit.kkt import NewtonSystem
-from qpkit.methods._primal_dual import Point, rough_start
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.kkt import NewtonSystem
+from qpkit._numerics.primal_dual import Point, rough_start
 from qpkit.result import Trace
 
 PROMISE = 1e-6  # "optimal" needs residuals and gap under this, or under a looser tolerance if one is asked

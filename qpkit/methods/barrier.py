@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import check_name, check_number
-from qpkit._form import SlackForm
-from qpkit.methods._barrier_newton import BarrierNewton, strictly_feasible
-from qpkit.methods._diagnosis import Diagnosis, Finding
-from qpkit.methods._verdict import LOST_PRECISION, failure, judge, out_of_steps
+from qpkit._numerics.barrier_newton import BarrierNewton, strictly_feasible
+from qpkit._numerics.checks import check_name, check_number
+from qpkit._numerics.diagnosis import Diagnosis, Finding
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.verdict import LOST_PRECISION, failure, judge, out_of_steps
 from qpkit.result import Result, Status, Trace
 from qpkit.steps import Line, exact
-from qpkit.steps._names import Rule, barrier_rule
+from qpkit.steps.names import Rule, barrier_rule
 
 SLOWEST_SHRINK = 0.999  # closer to 1, a run could spend hours shrinking η without taking a step
 _CENTRED = 0.25  # the squared Newton decrement under which η may shrink

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qpkit._form import SlackForm
-from qpkit.methods._diagnosis import Diagnosis
+from qpkit._numerics.diagnosis import Diagnosis
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.verdict import LOST_PRECISION, failure, judge, out_of_steps
 from qpkit.methods._predictor_corrector import iterate
-from qpkit.methods._verdict import LOST_PRECISION, failure, judge, out_of_steps
 from qpkit.result import Result, Status, Trace
 
 

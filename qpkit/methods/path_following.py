@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import ProblemError, Vector, as_positive_vector, check_name, check_number
-from qpkit._form import SlackForm
-from qpkit.kkt import NewtonSystem
-from qpkit.methods._diagnosis import Diagnosis, Finding
-from qpkit.methods._primal_dual import Point, rough_start
-from qpkit.methods._verdict import LOST_PRECISION, failure, judge, out_of_steps
+from qpkit._numerics.checks import ProblemError, Vector, as_positive_vector, check_name, check_number
+from qpkit._numerics.diagnosis import Diagnosis, Finding
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.kkt import NewtonSystem
+from qpkit._numerics.primal_dual import Point, rough_start
+from qpkit._numerics.verdict import LOST_PRECISION, failure, judge, out_of_steps
 from qpkit.methods.mehrotra import mehrotra
 from qpkit.methods.paths import centre, given_start
 from qpkit.methods.proximity import PRESETS, largest_shrink, pull, scaled_length

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import ProblemError, Vector, as_positive_vector, as_vector, largest
-from qpkit._form import SlackForm
-from qpkit.kkt import NewtonSystem
-from qpkit.methods._barrier_newton import form_of
-from qpkit.methods._diagnosis import Diagnosis
-from qpkit.methods._primal_dual import Point, rough_start
+from qpkit._numerics.checks import ProblemError, Vector, as_positive_vector, as_vector, largest
+from qpkit._numerics.diagnosis import Diagnosis
+from qpkit._numerics.form import SlackForm, form_of
+from qpkit._numerics.kkt import NewtonSystem
+from qpkit._numerics.primal_dual import Point, rough_start
 from qpkit.problem import QP
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from qpkit._checks import Vector
+from qpkit._numerics.checks import Vector
 
 
 class Preset(NamedTuple):

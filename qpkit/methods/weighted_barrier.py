@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import as_positive_vector, check_name, check_number
-from qpkit._form import SlackForm, SmoothForm
-from qpkit.methods._barrier_newton import BarrierNewton, strictly_feasible
-from qpkit.methods._diagnosis import Diagnosis, Finding
-from qpkit.methods._verdict import LOST_PRECISION, failure, out_of_steps
+from qpkit._numerics.barrier_newton import BarrierNewton, strictly_feasible
+from qpkit._numerics.checks import as_positive_vector, check_name, check_number
+from qpkit._numerics.diagnosis import Diagnosis, Finding
+from qpkit._numerics.form import SlackForm, SmoothForm
+from qpkit._numerics.verdict import LOST_PRECISION, failure, out_of_steps
 from qpkit.methods.barrier import SLOWEST_SHRINK, conclude
 from qpkit.result import Result, Trace
 from qpkit.steps import WeightedLine, bisection
-from qpkit.steps._names import SOULI, Rule, weighted_rule
+from qpkit.steps.names import SOULI, Rule, weighted_rule
 from qpkit.steps.rules import decreases_enough
 
 _CLOSING_STEPS = 8

@@ -7,11 +7,11 @@ from math import nan
 from time import perf_counter
 from typing import Any
 
-from qpkit._checks import ProblemError
-from qpkit._table import Table, rough
+from qpkit._numerics.checks import ProblemError
 from qpkit.methods import solve
 from qpkit.papers import problems
 from qpkit.papers.tables import Cell, Experiment, Settings, experiments, predicted_steps
+from qpkit.table import Table, rough
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from qpkit._checks import check_count, check_name, check_number
+from qpkit._numerics.checks import check_count, check_name, check_number
 from qpkit.methods.proximity import PRESETS
 from qpkit.papers.problems import read_data
 

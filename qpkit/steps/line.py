@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import ProblemError, as_vector
+from qpkit._numerics.checks import ProblemError, as_vector
 
 
 def log_or_wall(t: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qpkit._checks import check_name
+from qpkit._numerics.checks import check_name
 
 BLACK, GREY, PALE = "#1a1a1a", "#767676", "#c9cdd2"
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"

@@ -13,7 +13,7 @@ from numpy.linalg import LinAlgError
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
-from qpkit._checks import Matrix, Vector, dense
+from qpkit._numerics.checks import Matrix, Vector, dense
 
 Solver: TypeAlias = Callable[[Vector], Vector]
 _RELUCTANCE = 2.0**-40

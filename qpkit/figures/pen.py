@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.text import Text
 
-from qpkit.figures._styles import BLACK, area, style
+from qpkit.figures.styles import BLACK, area, style
 
 FONT = 10.5
 

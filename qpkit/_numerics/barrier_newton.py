@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from qpkit._checks import ProblemError, Vector, as_positive_vector, as_vector, check_number, largest
-from qpkit._factor import symmetric_product
-from qpkit._form import SlackForm, SmoothForm
-from qpkit.kkt import NewtonSystem
+from qpkit._numerics.checks import ProblemError, Vector, as_positive_vector, as_vector, check_number, largest
+from qpkit._numerics.factor import symmetric_product
+from qpkit._numerics.form import SlackForm, SmoothForm, form_of
+from qpkit._numerics.kkt import NewtonSystem
 from qpkit.problem import QP, SmoothProblem
 from qpkit.steps import Line, WeightedLine
 
@@ -77,20 +77,6 @@ class BarrierNewton:
             return WeightedLine.quadratic(self.y, rho, self.curvature)
         change = np.vectorize(lambda alpha: form.value(x + alpha * d) - here, otypes=[float])
         return WeightedLine(self.y, rho, change, lambda alpha: form.gradient(x + alpha * d) @ d)
-
-
-def form_of(problem: QP | SmoothProblem, smooth: bool = True) -> SlackForm:
-    if isinstance(problem, QP):
-        return SlackForm(problem)
-    if not isinstance(problem, SmoothProblem):
-        raise ProblemError(
-            f"The problem is a {type(problem).__name__}. Build one with qpkit.QP or qpkit.read."
-        )
-    if not smooth:
-        raise ProblemError(
-            'This assumes a quadratic objective. A SmoothProblem needs method="weighted-barrier".'
-        )
-    return SmoothForm(problem)
 
 
 def newton_line(qp: QP, x: Any, eta: float) -> tuple[Vector, Line]:

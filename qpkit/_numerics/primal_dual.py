@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpkit._checks import Vector, largest
-from qpkit._form import SlackForm
-from qpkit.kkt import NewtonSystem
+from qpkit._numerics.checks import Vector, largest
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.kkt import NewtonSystem
 from qpkit.result import Trace
 from qpkit.steps.line import wall
 

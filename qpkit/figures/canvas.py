@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from qpkit.figures._margins import draw_margins
-from qpkit.figures._pen import FONT, Pen
-from qpkit.figures._styles import AREAS, BLACK, GREY, RED, area, style
 from qpkit.figures._ticks import ticks
+from qpkit.figures.pen import FONT, Pen
+from qpkit.figures.styles import AREAS, BLACK, GREY, RED, area, style
 
 WIDTH, HEIGHT, DPI = 920, 420, 100
 INCHES_WIDE = (WIDTH + 1e-10) / DPI  # older matplotlib rounds 9.2 × 100 down to 919

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qpkit._checks import Vector
-from qpkit._form import SlackForm
-from qpkit.methods._diagnosis import Finding
+from qpkit._numerics.checks import Vector
+from qpkit._numerics.diagnosis import Finding
+from qpkit._numerics.form import SlackForm
 from qpkit.methods._predictor_corrector import PROMISE
 from qpkit.result import Result, Status, Trace
 

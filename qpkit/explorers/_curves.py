@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._checks import Vector
-from qpkit.figures._canvas import Panel
-from qpkit.figures._pen import Pen
+from qpkit._numerics.checks import Vector
+from qpkit.figures.canvas import Panel
+from qpkit.figures.pen import Pen
 from qpkit.steps import exact
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from qpkit._checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
-from qpkit._factor import is_positive_definite, symmetric_product
+from qpkit._numerics.checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
+from qpkit._numerics.factor import is_positive_definite, symmetric_product
 from qpkit.problem import QP, SmoothProblem
 from qpkit.result import Multipliers, Residuals
 
@@ -172,3 +172,17 @@ class SmoothForm(SlackForm):
         if largest(H) and not is_positive_definite(H, np.full(self.n, 1e-8 * largest(H))):
             raise ProblemError("hessian(x) is not positive semidefinite at an iterate: f is not convex.")
         self.Q = self._stored((H + H.T) / 2)
+
+
+def form_of(problem: QP | SmoothProblem, smooth: bool = True) -> SlackForm:
+    if isinstance(problem, QP):
+        return SlackForm(problem)
+    if not isinstance(problem, SmoothProblem):
+        raise ProblemError(
+            f"The problem is a {type(problem).__name__}. Build one with qpkit.QP or qpkit.read."
+        )
+    if not smooth:
+        raise ProblemError(
+            'This assumes a quadratic objective. A SmoothProblem needs method="weighted-barrier".'
+        )
+    return SmoothForm(problem)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from qpkit._checks import Matrix, Vector, largest
-from qpkit._factor import is_positive_definite
-from qpkit._form import SlackForm, SmoothForm
-from qpkit.kkt import NewtonSystem
+from qpkit._numerics.checks import Matrix, Vector, largest
+from qpkit._numerics.factor import is_positive_definite
+from qpkit._numerics.form import SlackForm, SmoothForm
+from qpkit._numerics.kkt import NewtonSystem
+from qpkit._numerics.primal_dual import Point
 from qpkit.methods._predictor_corrector import iterate
-from qpkit.methods._primal_dual import Point
 from qpkit.problem import QP
 from qpkit.result import Status, Trace
 

@@ -10,9 +10,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator
 from PIL import Image
 
-from qpkit.figures._canvas import DPI, INCHES_WIDE, WIDTH
-from qpkit.figures._png import small_file
 from qpkit.figures._ticks import ticks
+from qpkit.figures.canvas import DPI, INCHES_WIDE, WIDTH
+from qpkit.figures.png import small_file
 
 
 def subplots(columns: int = 1) -> tuple[Figure, Any]:

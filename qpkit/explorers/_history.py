@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qpkit.figures._canvas import Panel
-from qpkit.figures._pen import Pen
+from qpkit.figures.canvas import Panel
+from qpkit.figures.pen import Pen
 
 
 def decades(*series: Any, floor: float = 1e-16) -> tuple[float, float]:

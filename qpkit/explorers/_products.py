@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qpkit._checks import Vector
-from qpkit.figures._canvas import Panel
-from qpkit.figures._pen import Pen
-from qpkit.figures._region import subscript
+from qpkit._numerics.checks import Vector
+from qpkit.explorers._region import subscript
+from qpkit.figures.canvas import Panel
+from qpkit.figures.pen import Pen
 from qpkit.methods.proximity import proximity
 
 _ANGLES = np.linspace(0, 2 * np.pi, 73)

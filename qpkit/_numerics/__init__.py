@@ -1,0 +1,1 @@
+"""What the methods stand on: checked input, the slack form, the Newton system, and diagnosis."""
