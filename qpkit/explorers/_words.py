@@ -1,0 +1,34 @@
+"""Numbers and names, as captions and labels write them."""
+
+from typing import Any
+
+from qpkit.result import Result
+
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def number(value: float) -> str:
+    return f"{value:.3g}".replace("inf", "∞").replace("nan", "undefined").replace("-", "−")
+
+
+def numbers(values: Any) -> str:
+    shown = ", ".join(number(round(value, 9) + 0.0) for value in values[:6])
+    return f"({shown}{', …' if len(values) > 6 else ''})"
+
+
+def subscript(letter: str, index: int) -> str:
+    """x₁ for index 0: pictures count from 1, as the formulas do."""
+    return letter + str(index + 1).translate(_LOWERED)
+
+
+def listed(items: Any) -> str:
+    """As in "1, 2 and 3"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def outcome(result: Result) -> str:
+    """A run's end in a few words."""
+    replaced = f", {result.replaced} replaced" if result.replaced else ""
+    status = "" if result.status == "optimal" else f", {result.status}"
+    return f"{result.iterations} steps{replaced}{status}"
