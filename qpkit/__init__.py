@@ -1,11 +1,13 @@
 """Interior-point methods for convex quadratic programming, written to be read."""
 
-from qpkit._numerics.barrier_newton import newton_line, weighted_newton_line
+from qpkit._compare import compare
 from qpkit._numerics.checks import ProblemError
 from qpkit.formats import read
 from qpkit.methods import solve
+from qpkit.methods.barrier import newton_line
 from qpkit.methods.paths import PathPoint, path_point
 from qpkit.methods.proximity import proximity
+from qpkit.methods.weighted_barrier import weighted_newton_line
 from qpkit.problem import QP, SmoothProblem
 from qpkit.result import Multipliers, Residuals, Result, Status, Trace
 from qpkit.table import Table
@@ -21,6 +23,7 @@ __all__ = [
     "Status",
     "Table",
     "Trace",
+    "compare",
     "newton_line",
     "path_point",
     "proximity",

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import lstsq, null_space, qr
 
 from qpkit._numerics.checks import ProblemError, Vector, check_name, dense
-from qpkit._numerics.diagnosis import Diagnosis
 from qpkit._numerics.form import SlackForm
 from qpkit.methods import solve
+from qpkit.methods.mehrotra import diagnose
 from qpkit.problem import QP
 
 _PENTAGON = [[1, 0], [0, 1], [-1, -1], [1, -2], [-3, 1]], [0, 0, -5, -4, -11]
@@ -57,7 +57,7 @@ class Plane:
         if not is_planar(original):
             raise ProblemError(f"{original} cannot be drawn: its equalities must leave 2 degrees of freedom.")
         form = SlackForm(original)
-        if finding := Diagnosis(form).no_interior():
+        if finding := diagnose(form).no_interior():
             raise ProblemError(f"There is no region to draw. {finding.message}")
         self.original = original
         p, M = form.equalities, dense(form.M)

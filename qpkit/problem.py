@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from qpkit import _latex
 from qpkit._numerics.checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
 from qpkit._numerics.factor import is_positive_definite
 
@@ -59,8 +60,7 @@ class QP:
             "ub": _limit("ub", ub, n, np.inf),
         }
         for name, array in arrays.items():
-            (array.data if sp.issparse(array) else array).flags.writeable = False
-            object.__setattr__(self, name, array)
+            object.__setattr__(self, name, _frozen(array))
         object.__setattr__(self, "constant", float(as_vector("constant", constant, 1, "it is a number")[0]))
 
     @classmethod
@@ -84,10 +84,10 @@ class QP:
         return float(x @ (0.5 * (self.Q @ x) + self.c) + self.constant)
 
     def inequalities(self) -> tuple[Vector, Vector]:
-        """Dense (A, b) with Ax ≥ b: the finite rows of G, then lower bounds, then upper bounds."""
-        varies = self.lb != self.ub
-        A = np.vstack([-dense(self.G), np.eye(self.n)[varies], -np.eye(self.n)[varies]])
-        b = np.concatenate([-self.h, self.lb[varies], -self.ub[varies]])
+        """Dense (A, b) with Ax ≥ b: the rows of G that limit x, then lower bounds, then upper bounds."""
+        varies, rows = self.lb != self.ub, limiting_rows(self)
+        A = np.vstack([-dense(self.G)[rows], np.eye(self.n)[varies], -np.eye(self.n)[varies]])
+        b = np.concatenate([-self.h[rows], self.lb[varies], -self.ub[varies]])
         return A[np.isfinite(b)] + 0.0, b[np.isfinite(b)] + 0.0  # adding 0 turns −0 into 0
 
     def replace(self, **changes: Any) -> "QP":
@@ -104,13 +104,13 @@ class QP:
     def _repr_latex_(self) -> str | None:
         if max(self.n, self.h.size, self.b.size) > 6:
             return None
-        lines = [rf"\text{{minimise}}\quad & \tfrac12 x^\top {_latex(self.Q)} x + {_latex(self.c)}^\top x"]
+        lines = [rf"\text{{minimise}}\quad & \tfrac12 x^\top {_matrix(self.Q)} x + {_matrix(self.c)}^\top x"]
         if self.constant:
-            lines[0] += f" {self.constant:+.4g}"
-        rules = [rf"{_latex(self.G)} x \le {_latex(self.h)}"] if self.h.size else []
-        rules += [rf"{_latex(self.A)} x = {_latex(self.b)}"] if self.b.size else []
-        rules += [rf"x \ge {_latex(self.lb)}"] if np.isfinite(self.lb).any() else []
-        rules += [rf"x \le {_latex(self.ub)}"] if np.isfinite(self.ub).any() else []
+            lines[0] += " " + _latex.number(f"{self.constant:+.4g}")
+        rules = [rf"{_matrix(self.G)} x \le {_matrix(self.h)}"] if self.h.size else []
+        rules += [rf"{_matrix(self.A)} x = {_matrix(self.b)}"] if self.b.size else []
+        rules += [rf"x \ge {_matrix(self.lb)}"] if np.isfinite(self.lb).any() else []
+        rules += [rf"x \le {_matrix(self.ub)}"] if np.isfinite(self.ub).any() else []
         if rules:
             lines.append(r"\text{subject to}\quad & " + r",\quad ".join(rules))
         return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
@@ -147,6 +147,22 @@ class SmoothProblem:
 
     def __repr__(self) -> str:
         return f"SmoothProblem(variables: {self.n}, equalities: {self.b.size}, x ≥ 0)"
+
+
+def limiting_rows(qp: QP) -> Any:
+    """Which rows of Gx ≤ h say something: not those with h = ∞, nor a zero row with h ≥ 0."""
+    filled = np.diff(qp.G.indptr) > 0 if sp.issparse(qp.G) else qp.G.any(axis=1)
+    return np.isfinite(qp.h) & (filled | (qp.h < 0))
+
+
+def _frozen(array: Matrix) -> Matrix:
+    parts = [array]
+    if sp.issparse(array):
+        array.sum_duplicates()  # scipy would otherwise sort it in place, later
+        parts = [array.data, array.indices, array.indptr]
+    for part in parts:
+        part.flags.writeable = False
+    return array
 
 
 def _costs(c: Any) -> Vector:
@@ -222,7 +238,7 @@ def _symmetric(Q: Matrix) -> Matrix:
     )
 
 
-def _latex(array: Matrix) -> str:
+def _matrix(array: Matrix) -> str:
     rows = dense(array).reshape(array.shape[0], -1) + 0.0
     body = r" \\ ".join(" & ".join(f"{entry:.4g}" for entry in row) for row in rows)
-    return r"\begin{bmatrix}" + body.replace("inf", r"\infty") + r"\end{bmatrix}"
+    return r"\begin{bmatrix}" + _latex.number(body) + r"\end{bmatrix}"

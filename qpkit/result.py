@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qpkit._numerics.checks import Vector
+from qpkit._numerics.checks import Vector, check_count
 from qpkit.table import Table, rough
 
 
@@ -22,6 +22,7 @@ class Status(StrEnum):
     NO_INTERIOR = "no-interior"  # feasible, but no point meets every inequality strictly
     NO_CENTRE = "no-centre"  # the barrier has no minimiser, as the solutions form an unbounded set
     BAD_STEP = "bad-step"  # an unguarded step left the region or went uphill
+    BAD_DIRECTION = "bad-direction"  # ψ was undefined, or not increasing, where a step needed it
     LEFT_ORTHANT = "left-orthant"  # a full primal-dual step lost x > 0 or z > 0
     ITERATION_LIMIT = "iteration-limit"
     NUMERICAL_ERROR = "numerical-error"
@@ -47,6 +48,13 @@ class Residuals(NamedTuple):
     gap: float
 
 
+_NAMES = frozenset(  # of all the methods' traces. In a run of no steps they are empty, not unknown.
+    """x y z d objective gap products primal_residual dual_residual alpha alpha_hat proposed replaced
+    eta kappa decrement_squared rho rho_sum newton_seconds rule_seconds mu target theta proximity
+    sigma reach predicted_x rejected_x rejected_products rejected_target""".split()  # noqa: SIM905
+)
+
+
 class Trace:
     """The history of a run, one array for each name: `trace.alpha` or `trace["alpha"]`.
 
@@ -63,7 +71,7 @@ class Trace:
         self._widths: dict[str, int] = {}
         self._vector_bytes = 0.0
 
-    def _record(self, **values: Any) -> None:
+    def _record(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             column = self._columns[name]
             if type(value) is not np.ndarray:
@@ -74,8 +82,8 @@ class Trace:
             if self._vector_bytes <= self.VECTOR_LIMIT:
                 column.frombytes(value.tobytes())
 
-    def _record_step(self, **values: Any) -> None:
-        self._record(**values)
+    def _record_step(self, values: Mapping[str, Any]) -> None:
+        self._record(values)
         self._steps += 1
         if self._watch:
             self._watch(self._steps)
@@ -88,12 +96,16 @@ class Trace:
     def names(self) -> list[str]:
         return list(self._columns)
 
+    def keys(self) -> list[str]:
+        """So that `dict(trace)` works."""
+        return self.names
+
     def __len__(self) -> int:
         return self._steps
 
     def __getitem__(self, name: str) -> Vector:
         if name not in self._columns:
-            if self._steps == 0:
+            if self._steps == 0 and name in _NAMES:
                 return np.zeros(0)
             raise KeyError(f"This trace has no {name!r}. It has: {', '.join(self._columns)}.")
         values = np.frombuffer(self._columns[name])
@@ -110,10 +122,11 @@ class Trace:
         except KeyError as error:
             raise AttributeError(*error.args) from None
 
-    def table(self, *names: str, rows: int = 12) -> Table:
-        """Row k holds point k and the step that led to it. A long run is sampled evenly."""
+    def table(self, *names: str, rows: int | None = 12) -> Table:
+        """Row k holds point k and the step that led to it. `rows` are sampled evenly; None keeps all."""
         names = names or tuple(n for n in self._columns if n not in self._widths and "seconds" not in n)
         columns = [[None] * (self._steps + 1 - len(self[name])) + self[name].tolist() for name in names]
+        rows = self._steps + 1 if rows is None else check_count("rows", rows)
         shown = np.unique(np.linspace(0, self._steps, rows).round().astype(int))
         return Table(["step", *names], ([k, *(column[k] for column in columns)] for k in shown))
 

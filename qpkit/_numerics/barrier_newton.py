@@ -1,15 +1,19 @@
-"""What the two barrier methods share: a strictly feasible start, the Newton direction, the last step."""
+"""What the two barrier methods share: a strictly feasible start, and the Newton direction."""
 
 from typing import Any
 
 import numpy as np
-from numpy.linalg import LinAlgError
 
-from qpkit._numerics.checks import ProblemError, Vector, as_positive_vector, as_vector, check_number, largest
+from qpkit._numerics.checks import (
+    ProblemError,
+    RoundingError,
+    Vector,
+    as_vector,
+    largest,
+)
 from qpkit._numerics.factor import symmetric_product
-from qpkit._numerics.form import SlackForm, SmoothForm, form_of
+from qpkit._numerics.form import SlackForm, SmoothForm
 from qpkit._numerics.kkt import NewtonSystem
-from qpkit.problem import QP, SmoothProblem
 from qpkit.steps import Line, WeightedLine
 
 
@@ -28,12 +32,13 @@ def strictly_feasible(form: SlackForm, x0: Any, name: str = "x0") -> Vector:
 
 
 class BarrierNewton:
-    """Newton's method for objective − Σρᵢ ln sᵢ. `aim` finds the direction at x, and `move` follows it."""
+    """Newton's method for objective − Σρᵢ ln sᵢ. It finds a direction d at x, and `move` follows it."""
 
     def __init__(self, form: SlackForm, x: Vector) -> None:
         self.form, self.x = form, x
         self.w = np.zeros(form.rhs.size)
         self._system: NewtonSystem | None = None
+        self.has_centre = False  # whether the run has shown that the barrier has a minimiser
         self._start_size = max(1.0, largest(x))
         self.objective, self._gradient = form.evaluate(x)
 
@@ -42,7 +47,7 @@ class BarrierNewton:
         """How many times larger x is than at the start."""
         return largest(self.x) / self._start_size
 
-    def aim(self, rho: Vector | float) -> None:
+    def _aim(self, rho: Vector | float) -> None:
         form, p = self.form, self.form.equalities
         if isinstance(form, SmoothForm):
             form.move_to(self.x)
@@ -51,7 +56,7 @@ class BarrierNewton:
         miss = form.rhs - form.M @ self.x
         s = -miss[p:]
         if not (s > 0).all() or self.growth > 1e20:
-            raise LinAlgError("a slack has sunk into rounding error, or x has run away")
+            raise RoundingError("a slack has sunk into rounding error, or x has run away")
         w = np.concatenate([self.w[:p], rho / s])
         self.barrier_gradient = self._gradient - form.M_transposed @ w
         miss[p:] = 0  # what is left steers rounding error back to Ax = b
@@ -62,35 +67,32 @@ class BarrierNewton:
         self.y = (form.M @ self.d)[p:] / s
         self.curvature = max(0.0, float(self.d @ symmetric_product(form.Q, self.d)))
         if not np.isfinite(self.y @ self.y + self.curvature / np.min(rho, initial=1.0)):
-            raise LinAlgError("the Newton direction overflowed")
+            raise RoundingError("the Newton direction overflowed")
 
     def move(self, alpha: float) -> None:
         x = self.x + alpha * self.d
         if not (self.form.slack(x) > 0).all():
-            raise LinAlgError("a slack has sunk into rounding error")
+            raise RoundingError("a slack has sunk into rounding error")
         self.x = x
         self.objective, self._gradient = self.form.evaluate(x)
 
-    def weighted_line(self, rho: Vector) -> WeightedLine:
+    def direction(self, eta: float) -> Line:
+        """Find d for the barrier q_η, and give G along it."""
+        self._aim(eta)
+        line = Line(self.y, self.curvature / eta)
+        self.has_centre |= line.decrement_squared < 1
+        return line
+
+    def weighted_direction(self, rho: Vector) -> WeightedLine:
+        """The same with a weight for each wall, and any smooth objective."""
+        self._aim(rho)
         form, x, d, here = self.form, self.x, self.d, self.objective
         if not isinstance(form, SmoothForm):
             return WeightedLine.quadratic(self.y, rho, self.curvature)
         change = np.vectorize(lambda alpha: form.value(x + alpha * d) - here, otypes=[float])
-        return WeightedLine(self.y, rho, change, lambda alpha: form.gradient(x + alpha * d) @ d)
+        slope = np.vectorize(lambda alpha: form.gradient(x + alpha * d) @ d, otypes=[float])
+        return WeightedLine(self.y, rho, change, slope, self.curvature)
 
-
-def newton_line(qp: QP, x: Any, eta: float) -> tuple[Vector, Line]:
-    """The Newton direction d of q_η at a strictly feasible x, and G along it."""
-    form = form_of(qp, smooth=False)
-    newton = BarrierNewton(form, strictly_feasible(form, x, "x"))
-    newton.aim(check_number("eta", eta))
-    return newton.d, Line(newton.y, newton.curvature / eta)
-
-
-def weighted_newton_line(problem: QP | SmoothProblem, x: Any, rho: Any) -> tuple[Vector, WeightedLine]:
-    """The Newton direction d of f − Σρᵢ ln sᵢ at a strictly feasible x, and G along it."""
-    form = form_of(problem)
-    newton = BarrierNewton(form, strictly_feasible(form, x, "x"))
-    rho = as_positive_vector("rho", rho, form.m)
-    newton.aim(rho)
-    return newton.d, newton.weighted_line(rho)
+    def size(self) -> float:
+        """What the gap is relative to: max(1, |q|), for ordinary data."""
+        return self.form.size(self.objective)

@@ -1,5 +1,6 @@
 """Turn what people pass into float arrays and checked options, or say what is wrong with it."""
 
+import traceback
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -14,6 +15,17 @@ Matrix: TypeAlias = Any  # a 2-D float array or a scipy CSR array
 
 class ProblemError(ValueError):
     """Bad input. The message names the argument, what was found and what is needed."""
+
+
+class RoundingError(np.linalg.LinAlgError):
+    """The arithmetic gave out. Only this is caught, so that a reader's own LinAlgError stays theirs."""
+
+
+def passed_through_reader(error: BaseException) -> bool:
+    """Whether a caught error came by way of a reader's function, such as a step rule."""
+    ours = ("qpkit", "numpy", "scipy", "functools", "contextlib")
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_globals.get("__name__", "").split(".")[0] not in ours for frame, _ in frames)
 
 
 def _floats(name: str, value: Any) -> Vector:
@@ -108,6 +120,12 @@ def check_count(name: str, value: Any, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ProblemError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
     return int(value)
+
+
+def check_switch(name: str, value: Any) -> bool:
+    if not isinstance(value, Real | np.bool_) or value not in (True, False):
+        raise ProblemError(f"{name} is {value!r}, but must be True or False.")
+    return bool(value)
 
 
 def check_name(kind: str, value: Any, known: Collection[str]) -> str:

@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 
-from qpkit._numerics.checks import Vector
+from qpkit._numerics.checks import RoundingError, Vector
 from qpkit._numerics.factor import DenseLU, Solver, SparseLU
 from qpkit._numerics.form import entries
 
@@ -67,7 +66,7 @@ class CondensedLU:
         easy, rest, (i, j, b) = self._easy, self._rest, self._B
         diagonal = diagonal + self._own_diagonal
         if not diagonal[easy].all():
-            raise LinAlgError("a pivot is zero")
+            raise RoundingError("a pivot is zero")
         inverse = 1 / diagonal[easy]
         update = self._pair_slots, -self._pair_products * inverse[self._pair_rows]
         solve_rest = self._inner.factor(diagonal[rest], False, update)

@@ -1,7 +1,7 @@
 """Why a problem has no solution, or no interior: small linear programs, and a check of each answer."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,20 +11,9 @@ from qpkit._numerics.factor import is_positive_definite
 from qpkit._numerics.form import SlackForm, SmoothForm
 from qpkit._numerics.kkt import NewtonSystem
 from qpkit._numerics.primal_dual import Point
-from qpkit.methods._predictor_corrector import iterate
+from qpkit._numerics.stops import Finding
 from qpkit.problem import QP
-from qpkit.result import Status, Trace
-
-
-class Finding(NamedTuple):
-    status: Status
-    message: str
-    x: Vector | None = None
-    certificate: Any = None
-
-
-def _solve(lp: QP, tolerance: float = 1e-11) -> Point:
-    return iterate(SlackForm(lp), tolerance, 100, Trace())
+from qpkit.result import Status
 
 
 def _unit_rows(matrix: Matrix, columns: Vector) -> tuple[Matrix, Vector]:
@@ -40,10 +29,10 @@ def _with_column(matrix: Matrix, value: float) -> Matrix:
 
 
 class Diagnosis:
-    """Each question is answered once, when first asked."""
+    """Each question is answered once, when first asked. `minimise(form, tolerance)` solves the programs."""
 
-    def __init__(self, form: SlackForm) -> None:
-        self._form = form
+    def __init__(self, form: SlackForm, minimise: Callable[[SlackForm, float], Point]) -> None:
+        self._form, self._minimise = form, minimise
 
     @cached_property
     def _scaled(self) -> tuple[Matrix, Vector, Vector]:
@@ -62,7 +51,7 @@ class Diagnosis:
         t = np.append(np.zeros(form.n), 1.0)
         sides = np.concatenate([rhs, -rhs[:p]]) / size
         lp = SlackForm(QP(None, t, G=-rows, h=-sides, lb=np.where(t, 0.0, -np.inf)))
-        point = iterate(lp, 1e-13, 100, Trace())
+        point = self._minimise(lp, 1e-13)
         both = lp.multipliers(point.w).inequality
         w = both[: rhs.size]
         w[:p] -= both[rhs.size :]
@@ -97,7 +86,8 @@ class Diagnosis:
         if level:
             rising = sp.vstack([rising, _unit_rows(-form.c[None, :], units)[0]], format="csr")
         cost = cost / largest(cost)
-        d = _solve(QP(None, cost, -rising, np.zeros(rising.shape[0]), flat, np.zeros(flat.shape[0]), -1, 1)).x
+        lp = QP(None, cost, -rising, np.zeros(rising.shape[0]), flat, np.zeros(flat.shape[0]), -1, 1)
+        d = self._minimise(SlackForm(lp), 1e-11).x
         violation = max(largest(flat @ d), largest(np.minimum(rising @ d, 0)))
         if largest(d) > 0.5 and -(cost @ d) > max(1e-9, 1e5 * violation) and violation < 1e-9:
             return d * units / largest(d * units)
@@ -140,7 +130,7 @@ class Diagnosis:
         G, A = _with_column(-M[p:], 1.0), _with_column(M[:p], 0.0)
         lp = QP(None, -t, G, -rhs[p:] / size, A, rhs[:p] / size, ub=np.where(t, 1.0, np.inf))
         for tolerance in (1e-6, 1e-13):  # only a thin region needs the second, accurate solve
-            x = _solve(lp, tolerance).x[:-1] * size
+            x = self._minimise(SlackForm(lp), tolerance).x[:-1] * size
             excess = M @ x - rhs
             noise = max(1e3 * largest(excess[:p]), 1e-13 * max(size, largest(x)))
             if excess[p:].min(initial=np.inf) > noise and largest(excess[:p]) < 1e-9 * size:

@@ -9,11 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
-from qpkit._numerics.checks import Matrix, Vector, dense
+from qpkit._numerics.checks import Matrix, RoundingError, Vector, dense
 
 Solver: TypeAlias = Callable[[Vector], Vector]
 _RELUCTANCE = 2.0**-40
@@ -37,7 +36,7 @@ def is_positive_definite(Q: Matrix, shift: Vector) -> bool:
     entries = Q.tocoo()
     try:
         lu = SparseLU(entries.row, entries.col, entries.data, shift.size).decompose(shift)
-    except LinAlgError:
+    except RoundingError:
         return False
     return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal() > 0).all())
 
@@ -65,7 +64,7 @@ class DenseLU:
         work.ravel()[:: diagonal.size + 1] += diagonal
         lu, pivots, failed = lapack.dgetrf(work.T, overwrite_a=True)
         if failed:
-            raise LinAlgError("the Newton system is singular")
+            raise RoundingError("the Newton system is singular")
         return lambda rhs: lapack.dgetrs(lu, pivots, rhs)[0]
 
 
@@ -73,15 +72,15 @@ class SparseLU:
     """SuperLU, with the fill-reducing order found once and pivoting only on request."""
 
     def __init__(self, rows: Any, columns: Any, values: Vector, size: int) -> None:
-        every = np.arange(size)
+        every = np.arange(size, dtype=np.int64)  # an entry's key, column × size + row, outgrows 32 bits
         rows, columns = np.concatenate([rows, every]), np.concatenate([columns, every])
         values = np.concatenate([values, np.zeros(size)])
         crowded = np.bincount(rows, minlength=size) > max(100, 5 * size**0.5)
-        self._place = _fill_reducing_places(rows, columns, crowded)
+        self._place = _fill_reducing_places(rows, columns, crowded).astype(np.int64)
         self._order = np.argsort(self._place)
         # A crowded row taken early as a pivot would fill the factors. Made tiny, it is the last choice.
         self._row_weights = np.where(crowded[self._order], _RELUCTANCE, 1.0)
-        rows, columns = self._place[rows], self._place[columns]
+        rows, columns = self._place[rows].astype(np.intc), self._place[columns].astype(np.intc)
         self._matrix = sp.csc_array((values, (rows, columns)), shape=(size, size))
         self._work = self._matrix.copy()
         self._keys = np.repeat(every, np.diff(self._matrix.indptr)) * size + self._matrix.indices
@@ -89,9 +88,7 @@ class SparseLU:
 
     def slots(self, rows: Any, columns: Any) -> Any:
         """Where these entries are stored."""
-        return np.searchsorted(
-            self._keys, self._place[columns] * np.int64(self._place.size) + self._place[rows]
-        )
+        return np.searchsorted(self._keys, self._place[columns] * self._place.size + self._place[rows])
 
     def product(self, vector: Vector) -> Vector:
         return (self._matrix @ vector[self._order])[self._place]
@@ -114,7 +111,7 @@ def _superlu(matrix: Any, order: str, threshold: float) -> Any:
     try:
         return splu(matrix, order, threshold, relax=1, panel_size=1, options={"SymmetricMode": not threshold})
     except RuntimeError as error:
-        raise LinAlgError("the Newton system is singular") from error
+        raise RoundingError("the Newton system is singular") from error
 
 
 def _fill_reducing_places(rows: Any, columns: Any, crowded: Any) -> Any:
@@ -125,7 +122,7 @@ def _fill_reducing_places(rows: Any, columns: Any, crowded: Any) -> Any:
     dominant = np.where(rows == columns, degree[rows] + 1.0, 1.0)
     pattern = sp.csc_array((dominant, (rows, columns)), shape=(size, size))
     places = _superlu(pattern, "MMD_AT_PLUS_A", 0.0).perm_c
-    return np.argsort(np.argsort(places + size * crowded)).astype(np.intc)
+    return np.argsort(np.argsort(places + size * crowded))
 
 
 class BlockCholesky:
@@ -173,5 +170,5 @@ class BlockCholesky:
 def _cholesky(matrix: Vector) -> Vector:
     L, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
     if failed:
-        raise LinAlgError("the Newton system is not positive definite")
+        raise RoundingError("the Newton system is not positive definite")
     return L

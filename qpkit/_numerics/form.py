@@ -13,9 +13,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from qpkit._numerics.checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
+from qpkit._numerics.checks import (
+    Matrix,
+    ProblemError,
+    Vector,
+    as_matrix,
+    as_positive_vector,
+    as_vector,
+    dense,
+    largest,
+)
 from qpkit._numerics.factor import is_positive_definite, symmetric_product
-from qpkit.problem import QP, SmoothProblem
+from qpkit.problem import QP, SmoothProblem, limiting_rows
 from qpkit.result import Multipliers, Residuals
 
 _SMALL = 150  # up to this many unknowns, dense arrays beat sparse ones
@@ -34,8 +43,7 @@ class SlackForm:
         self.qp, self.c, self.n = qp, qp.c, qp.n
         varies = qp.lb != qp.ub
         self._fixed = np.flatnonzero(~varies)
-        filled = np.diff(qp.G.indptr) > 0 if sp.issparse(qp.G) else qp.G.any(axis=1)
-        self._limited = np.flatnonzero(np.isfinite(qp.h) & (filled | (qp.h < 0)))  # 0 ≤ h says nothing
+        self._limited = np.flatnonzero(limiting_rows(qp))
         self._lower = np.flatnonzero(np.isfinite(qp.lb) & varies)
         self._upper = np.flatnonzero(np.isfinite(qp.ub) & varies)
         self.bounded = np.concatenate([self._lower, self._upper])
@@ -79,6 +87,14 @@ class SlackForm:
 
     def slack(self, x: Vector) -> Vector:
         return (self.M @ x - self.rhs)[self.equalities :]
+
+    def for_each_term(self, name: str, value: Any, below: float = np.inf) -> Vector:
+        """m positive numbers. They may also come with entries for the zero rows of G, which are dropped."""
+        finite = np.flatnonzero(np.isfinite(self.qp.h))
+        kept = np.append(np.isin(finite, self._limited), np.ones(self.bounded.size, bool))
+        if kept.size > self.m and as_vector(name, value, limits=True).size == kept.size:
+            return as_positive_vector(name, value, kept.size, below)[kept]
+        return as_positive_vector(name, value, self.m, below)
 
     def describe(self, row: int) -> str:
         """A row of M, in the caller's words."""

@@ -12,9 +12,8 @@ dependent. Iterative refinement then takes that tiny diagonal back out.
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 
-from qpkit._numerics.checks import Vector, dense, largest
+from qpkit._numerics.checks import RoundingError, Vector, dense, largest
 from qpkit._numerics.condense import CondensedLU
 from qpkit._numerics.factor import BlockCholesky, DenseLU, SparseLU
 from qpkit._numerics.form import SlackForm, entries
@@ -29,7 +28,7 @@ class NewtonSystem:
     """`exact_slacks` leaves the rows of C unshifted, for a method that cannot repair a slack later."""
 
     def __init__(self, form: SlackForm, exact_slacks: bool = False) -> None:
-        self._form = form
+        self.form = form
         n, general = form.n, form.general
         rows, columns, values = entries(form.M)
         kept = np.searchsorted(rows, general)
@@ -47,8 +46,8 @@ class NewtonSystem:
         self._matrix = self._blocks() if blocks else self._whole()
 
     def _equilibrate(self) -> Vector:
-        """Ruiz scaling of the constraints, then one factor that brings the objective to their size."""
-        form, (rows, columns, values) = self._form, self._entries
+        """Ruiz scaling, judged by the constraints and by Q's diagonal."""
+        form, (rows, columns, values) = self.form, self._entries
         n, scale = form.n, np.ones(form.n + form.general)
         magnitudes, curvature = np.abs(values), form.Q.diagonal()
         for _ in range(4):
@@ -61,16 +60,16 @@ class NewtonSystem:
         return scale
 
     def _whole(self) -> DenseLU | SparseLU | CondensedLU:
-        (i, j, a), (k, m, q) = self._entries, entries(self._form.Q)
+        (i, j, a), (k, m, q) = self._entries, entries(self.form.Q)
         rows, columns = np.concatenate([k, i, j]), np.concatenate([m, j, i])
         values = np.concatenate([q, a, a]) * self.scale[rows] * self.scale[columns]
         size = self.scale.size
-        if not self._form.small and values.size < 0.2 * size**2:
+        if not self.form.small and values.size < 0.2 * size**2:
             return (SparseLU if self._pivot else CondensedLU)(rows, columns, values, size)
         return DenseLU(rows, columns, values, size)
 
     def _blocks(self) -> BlockCholesky:
-        form, (rows, columns, values) = self._form, self._entries
+        form, (rows, columns, values) = self.form, self._entries
         n = form.n
         Q = dense(form.Q) * self.scale[:n]
         Q *= self.scale[:n, None]
@@ -81,7 +80,7 @@ class NewtonSystem:
 
     def balance(self, x: Vector, w: Vector) -> None:
         """Share the tiny diagonal between the blocks by the sizes of x and w, whatever their units."""
-        form = self._form
+        form = self.form
         columns, rows = self.scale[: form.n], self.scale[form.n :]
         primal = largest(x / columns)
         dual = max(largest(w[: form.general] / rows), largest(form.c * columns))
@@ -91,7 +90,7 @@ class NewtonSystem:
             self._shift_pattern = self._signs / self._balance**2
 
     def factor(self, W: Vector) -> None:
-        form = self._form
+        form = self.form
         split = form.general - form.equalities
         self._bound_weights = 1 / W[split:]
         folded = np.bincount(form.bounded, self._bound_weights, form.n)
@@ -103,7 +102,7 @@ class NewtonSystem:
         shift = _SHIFT_WITH_PIVOTING if self._pivot else _SHIFT
         try:
             self._solve = self._matrix.factor(self._diagonal + shift * self._shift_pattern, self._pivot)
-        except LinAlgError:
+        except RoundingError:
             if self._pivot:
                 self._solve = self._matrix.factor(self._diagonal + _SHIFT * self._signs, True)
             else:
@@ -117,7 +116,7 @@ class NewtonSystem:
 
     def solve(self, f: Vector, g: Vector, rough: bool = False) -> tuple[Vector, Vector]:
         """Δx and Δw = (Δy, Δz). A `rough` solve goes unchecked, unless the last one began far out."""
-        form = self._form
+        form = self.form
         n, bounds = form.n, g[form.general :]
         f = f + np.bincount(form.bounded, form.signs * self._bound_weights * bounds, n)
         rhs = np.concatenate([f, g[: form.general]]) * self.scale
@@ -126,7 +125,7 @@ class NewtonSystem:
             self._start_pivoting()
             solution, error = self._refined(rhs)
         if not error < np.inf:
-            raise LinAlgError("the Newton system overflowed")
+            raise RoundingError("the Newton system overflowed")
         solution *= self._signed_scale
         dx = solution[:n]
         return dx, np.concatenate(

@@ -1,14 +1,20 @@
 """The point (x, y, z) that path following and Mehrotra's method move, and its Newton step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qpkit._numerics.checks import Vector, largest
-from qpkit._numerics.form import SlackForm
 from qpkit._numerics.kkt import NewtonSystem
-from qpkit.result import Trace
 from qpkit.steps.line import wall
+
+
+class Newton(NamedTuple):
+    """How a point finds its steps."""
+
+    system: NewtonSystem
+    residuals: bool = True  # False keeps the papers' zero right-hand sides
+    balanced: bool = True  # False saves time where the system pivots anyway
 
 
 class Step(NamedTuple):
@@ -16,13 +22,18 @@ class Step(NamedTuple):
     w: Vector  # (Δy, Δz)
     s: Vector
     z: Vector
+    pull: Vector  # zΔs + sΔz
 
 
 class Point:
-    """x, the multipliers w = (y, z) and the slacks s, with their residuals. In standard form s is x."""
+    """x, the multipliers w = (y, z) and the slacks s, with their residuals. In standard form s is x.
 
-    def __init__(self, form: SlackForm, x: Vector, w: Vector, s: Vector) -> None:
-        self.form, self.x, self.w, self.s = form, x, w, s
+    `alpha` is the length of the step that led here. Points share a system, so only the latest may step.
+    """
+
+    def __init__(self, newton: Newton, x: Vector, w: Vector, s: Vector, alpha: float = 1.0) -> None:
+        self.form = form = newton.system.form
+        self.newton, self.x, self.w, self.s, self.alpha = newton, x, w, s, alpha
         self.z = w[form.equalities :]
         self.products = s * self.z
         self.gap = float(s.dot(self.z))
@@ -30,53 +41,43 @@ class Point:
         self.dual_residual = form.M_transposed @ w - gradient
         self.primal_residual = form.rhs - form.M @ x
         self.primal_residual[form.equalities :] += s
+        self.misses = largest(self.primal_residual), largest(self.dual_residual)
+        self._factorised = False
 
-    def newton_step(
-        self, system: NewtonSystem, pull: Vector, residuals: bool = True, rough: bool = False
-    ) -> Step:
-        """Solve zΔs + sΔz = pull with the linear equations, in a system factorised at W = s/z."""
-        p = self.form.equalities
+    def newton_step(self, pull: Vector, rough: bool = False) -> Step:
+        """Solve zΔs + sΔz = pull with the linear equations. A second step reuses the factorisation."""
+        (system, residuals, balanced), p = self.newton, self.form.equalities
+        if not self._factorised:
+            if balanced:
+                system.balance(self.x, self.w)
+            system.factor(self.s / self.z)
+            self._factorised = True
         f = self.dual_residual if residuals else np.zeros(self.x.size)
         g = self.primal_residual.copy() if residuals else np.zeros(self.w.size)
         g[p:] += pull / self.z
         dx, dw = system.solve(f, g, rough)
-        return Step(dx, dw, (pull - self.s * dw[p:]) / self.z, dw[p:])
+        return Step(dx, dw, (pull - self.s * dw[p:]) / self.z, dw[p:], pull)
 
     def longest(self, step: Step) -> float:
         """The step length at which some s or z first reaches zero."""
         return min(wall(step.s / self.s), wall(step.z / self.z))
 
     def moved(self, step: Step, alpha: float) -> "Point":
-        return Point(self.form, self.x + alpha * step.x, self.w + alpha * step.w, self.s + alpha * step.s)
+        x, w, s = self.x + alpha * step.x, self.w + alpha * step.w, self.s + alpha * step.s
+        return Point(self.newton, x, w, s, alpha)
 
-    def record(self, trace: Trace) -> tuple[float, float]:
-        primal, dual = largest(self.primal_residual), largest(self.dual_residual)
-        trace._record(
-            objective=self.objective,
-            gap=self.gap,
-            primal_residual=primal,
-            dual_residual=dual,
-            x=self.x,
-            y=self.w[: self.form.qp.b.size],
-            z=self.z,
-            products=self.products,
-        )
-        return primal, dual
+    def is_nearly_feasible(self) -> bool:
+        return abs(self.w @ self.primal_residual) + abs(self.x @ self.dual_residual) < 1e-3 * self.gap
 
-
-def rough_start(form: SlackForm, system: NewtonSystem) -> Point:
-    """Mehrotra's start: one least-squares solve, then s and z shifted well into the positive."""
-    p = form.equalities
-    units = np.concatenate([1 / system.scale[form.n + p :], system.scale[form.bounded]])
-    system.factor(units**2)
-    # A limit that the origin meets may be astronomically far away, so it must not attract x.
-    x, w = system.solve(-form.c, np.concatenate([form.rhs[:p], np.maximum(form.rhs[p:], 0)]))
-    if form.m == 0:
-        return Point(form, x, w, np.zeros(0))
-    s, z = form.slack(x) / units, w[p:] * units
-    reach = max(largest(x / system.scale[: form.n]), largest(z)) or 1.0
-    s = s + max(-1.5 * s.min(), 1e-3 * reach)
-    z = z + max(-1.5 * z.min(), 1e-3 * reach)
-    near = np.minimum(s, 1e5 * reach)
-    s, z = s + 0.5 * (near @ z) / z.sum(), (z + 0.5 * (near @ z) / near.sum()) * near / s
-    return Point(form, x, np.concatenate([w[:p], z / units]), s * units)
+    def facts(self) -> dict[str, Any]:
+        """What a trace keeps of a point."""
+        return {
+            "objective": self.objective,
+            "gap": self.gap,
+            "primal_residual": self.misses[0],
+            "dual_residual": self.misses[1],
+            "x": self.x,
+            "y": self.w[: self.form.qp.b.size],
+            "z": self.z,
+            "products": self.products,
+        }

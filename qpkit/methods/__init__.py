@@ -1,19 +1,18 @@
 """`solve`, and the table of methods behind it."""
 
-import inspect
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.linalg import LinAlgError
 
-from qpkit._numerics.checks import ProblemError, check_count, check_name, check_number
+from qpkit._numerics.checks import RoundingError, check_count, check_name, check_number
+from qpkit._numerics.driver import Run
 from qpkit._numerics.form import form_of
-from qpkit._numerics.verdict import LOST_PRECISION, failure
+from qpkit._numerics.stops import LOST_PRECISION, Stop
 from qpkit.methods.barrier import barrier
-from qpkit.methods.mehrotra import mehrotra
-from qpkit.methods.path_following import PathOptions, central_path, weighted_path
+from qpkit.methods.mehrotra import diagnose, mehrotra
+from qpkit.methods.path_following import central_path, weighted_path
+from qpkit.methods.path_options import PathOptions
 from qpkit.methods.weighted_barrier import weighted_barrier
 from qpkit.problem import QP, SmoothProblem
 from qpkit.result import Result, Trace
@@ -25,14 +24,15 @@ METHODS: dict[str, Callable[..., Result]] = {
     "central-path": central_path,
     "weighted-path": weighted_path,
 }
+_MOST_STEPS = dict(zip(METHODS, (300, 3000, 1000, 100_000, 100_000), strict=True))
 
 
-@cache
-def _option_names(method: str) -> list[str]:
-    parameters = list(inspect.signature(METHODS[method]).parameters.values())
-    if parameters[-1].kind is inspect.Parameter.VAR_KEYWORD:
-        parameters += inspect.signature(PathOptions).parameters.values()
-    return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+def check_options(method: str, names: Iterable[str]) -> None:
+    """That the method exists, and has options of these names."""
+    known = [*(METHODS[check_name("method", method, METHODS)].__kwdefaults__ or ())]
+    known += [*(PathOptions.__init__.__kwdefaults__ or ())] if method.endswith("path") else []
+    for name in names:
+        check_name(f'option of method="{method}":', name, [*known, "tolerance", "max_iterations"])
 
 
 def solve(
@@ -44,29 +44,19 @@ def solve(
 ) -> Result:
     """Solve a problem, and say how it went in `result.status`. Only bad input raises `ProblemError`.
 
-    Every method takes `tolerance` and `max_iterations`. `watch` is called with the number of each
-    step, and may raise to end the run. The other options, by method:
-
-    mehrotra          none
-    barrier           step, tau, x0, eta0, sigma, schedule, safeguard
-    weighted-barrier  step, x0, rho, shrink, centring, stop
-    central-path      mu0, preset, power, theta, tau, damping, stop, residuals, x0, y0, z0
-    weighted-path     the same, with omega0 for mu0
+    Every method takes `tolerance` and `max_iterations`; docs/reference.md has the other options, and an
+    unknown one gets a list of them. `watch` is called with the number of each step. Whatever it or
+    another function of yours raises ends the run, and reaches you unchanged.
     """
-    run = METHODS[check_name("method", method, METHODS)]
+    check_options(method, options)
     form = form_of(problem, smooth=method == "weighted-barrier")
-    for name in options:
-        check_name(f'option of method="{method}":', name, _option_names(method))
-    if "tolerance" in options:
-        check_number("tolerance", options["tolerance"], 0, 1)
-    if "max_iterations" in options:
-        check_count("max_iterations", options["max_iterations"])
-    for name in {"safeguard", "residuals"} & options.keys():
-        if options[name] not in (True, False):
-            raise ProblemError(f"{name} is {options[name]!r}, but must be True or False.")
-    trace = Trace(watch)
+    tolerance = check_number("tolerance", options.pop("tolerance", 1e-8), 0, 1)
+    limit = check_count("max_iterations", options.pop("max_iterations", _MOST_STEPS[method]))
+    run = Run(form, diagnose(form), tolerance, limit, Trace(watch))
     with np.errstate(all="ignore"):  # a run that overflows ends with a status, not with warnings
         try:
-            return run(form, trace, **options)
-        except LinAlgError:
-            return failure(form, LOST_PRECISION, trace)
+            return METHODS[method](run, **options)
+        except Stop as stop:  # there was no start to be had
+            return run.failure(stop.finding)
+        except RoundingError:
+            return run.failure(LOST_PRECISION)

@@ -1,13 +1,19 @@
-"""How far a point is from its target, and the three algorithms that come with a proof (lessons 08 to 10)."""
+"""Search directions, how far a point is from its target, and the three algorithms with a proof.
+
+Newton's method on ψ(xz/t) = ψ(e), for a target t, asks that zΔx + xΔz be the `pull`.
+"""
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.optimize import brentq
 
 from qpkit._numerics.checks import Vector
+from qpkit._numerics.psi import check_psi, tangent_step
+
+Psi: TypeAlias = tuple[Callable[[Any], Any], Callable[[Any], Any]]
 
 
 class Preset(NamedTuple):
@@ -29,36 +35,45 @@ PRESETS = {
 }
 
 
-def pull(products: Vector, target: Any, power: float) -> Vector:
-    """The right-hand side of zΔx + xΔz, from Newton's method on (xz)ᵖ = targetᵖ."""
-    return products * ((target / products) ** power - 1) / power
+def pull(products: Vector, target: Any, power: float = 1.0, psi: Psi | None = None) -> Vector:
+    """t(ψ(1) − ψ(u))/ψ′(u) at u = xz/t, for ψ(u) = uᵖ or for `psi`. NaN where ψ does not serve."""
+    if psi is None:
+        return products * ((target / products) ** power - 1) / power
+    return target * tangent_step(psi, products / target)
 
 
-def proximity(products: Any, target: Any, power: float = 1.0) -> Any:
+def factor(power: float, psi: Psi | None = None) -> float:
+    """The papers' measures have a factor ½ up to p = 1, and p above it. Every `psi` has ½."""
+    return power if power > 1 and psi is None else 0.5
+
+
+def proximity(products: Any, target: Any, power: float = 1.0, *, psi: Psi | None = None) -> Any:
     """δ of the products xz (or of each row of them) from a target μ, or ω².
 
-    One formula gives all three published measures: the length of the scaled right-hand side,
-    times ½ for powers up to 1, and times the power above that.
+    It is the length of the scaled pull, ‖pull/√(xz)‖/√(min t), times the `factor`. That gives all three
+    published measures, and so it jumps at p = 1. To compare directions, pass each as `psi`.
     """
     products = np.asarray(products, dtype=float)
-    squares = (pull(products, target, power) ** 2 / products).sum(axis=-1)
-    return scaled_length(squares, np.asarray(target).min(), power)
+    psi = None if psi is None else check_psi(psi, None if power == 1 else power)
+    squares = (pull(products, target, power, psi) ** 2 / products).sum(axis=-1)
+    return factor(power, psi) * (squares / np.asarray(target).min()) ** 0.5
 
 
-def scaled_length(squares: Any, lowest_target: float, power: float) -> Any:
-    """δ from Σ pull²/xz, for a loop that has the pull already."""
-    return (power if power > 1 else 0.5) * (squares / lowest_target) ** 0.5
+def largest_shrink(
+    products: Vector, target: Vector, power: float, tau: float, psi: Psi | None = None
+) -> float:
+    """The smallest share of the target that keeps the point within τ of it: 1 if it is already outside."""
 
-
-def largest_shrink(products: Vector, target: Vector, power: float, tau: float) -> float:
-    """The smallest factor that keeps the point within τ of factor × target: 1 if it is already outside."""
-
-    def excess(factor: float) -> float:
-        return float(proximity(products, factor * target, power)) - tau
+    def excess(share: float) -> float:
+        delta = float(proximity(products, share * target, power, psi=psi))
+        return delta - tau if delta < math.inf else tau  # where ψ does not serve is outside
 
     if excess(1.0) >= 0:
         return 1.0
     low = 0.5
     while excess(low) < 0:
+        if psi and low < 1e-3:  # for some ψ, δ stays small however far away the target is
+            return low
         low /= 2
-    return float(brentq(excess, low, 2 * low, xtol=1e-12 * low))
+    edge = float(brentq(excess, low, 2 * low, xtol=1e-12 * low))
+    return edge if psi is None or excess(edge) < tau else edge * (1 + 1e-9)

@@ -1,18 +1,17 @@
 """Souli and Leulmi's barrier, with one weight for each slack and any smooth convex f (lesson 07)."""
 
-from time import perf_counter
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.linalg import LinAlgError
 
+from qpkit._numerics import barrier_run
 from qpkit._numerics.barrier_newton import BarrierNewton, strictly_feasible
-from qpkit._numerics.checks import as_positive_vector, check_name, check_number
-from qpkit._numerics.diagnosis import Diagnosis, Finding
-from qpkit._numerics.form import SlackForm, SmoothForm
-from qpkit._numerics.verdict import LOST_PRECISION, failure, out_of_steps
-from qpkit.methods.barrier import SLOWEST_SHRINK, conclude
-from qpkit.result import Result, Trace
+from qpkit._numerics.checks import Vector, check_name, check_number
+from qpkit._numerics.driver import Run
+from qpkit._numerics.form import SmoothForm, form_of
+from qpkit.problem import QP, SmoothProblem
+from qpkit.result import Result
 from qpkit.steps import WeightedLine, bisection
 from qpkit.steps.names import SOULI, Rule, weighted_rule
 from qpkit.steps.rules import decreases_enough
@@ -20,9 +19,32 @@ from qpkit.steps.rules import decreases_enough
 _CLOSING_STEPS = 8
 
 
+def weighted_barrier_steps(
+    newton: BarrierNewton,
+    rho: Vector,
+    centring: float,
+    shrunk: Callable[[Vector], Vector],
+    choose_step: Rule,
+    small_enough: Callable[[Vector], bool],
+    settled: Callable[[], bool],
+) -> Iterator[tuple[Vector, WeightedLine, float]]:
+    while True:
+        line = newton.weighted_direction(rho)  # d, and G(α) along it
+        if line.norm > centring:  # far from the centre: step
+            alpha = choose_step(line)
+            newton.move(alpha)
+            yield rho, line, alpha
+        elif not small_enough(rho):  # centred: shrink the weights
+            rho = shrunk(rho)
+        else:  # done: full steps, until the forces balance. A quadratic needs only one.
+            newton.move(1.0)
+            yield rho, line, 1.0
+            if settled():
+                return
+
+
 def weighted_barrier(
-    form: SlackForm,
-    trace: Trace,
+    run: Run,
     *,
     step: str | Rule = "two-log",
     x0: Any = None,
@@ -30,64 +52,46 @@ def weighted_barrier(
     shrink: Any = 0.1,
     centring: float = 0.25,
     stop: str = "gap",
-    tolerance: float = 1e-8,
-    max_iterations: int = 1000,
 ) -> Result:
+    form = run.form
     rule = weighted_rule(step, quadratic=not isinstance(form, SmoothForm))
-    shrink = as_positive_vector("shrink", shrink, form.m, below=SLOWEST_SHRINK)
-    rho = None if rho is None else as_positive_vector("rho", rho, form.m)
+    good = _keeps_pace if isinstance(step, str) and step in SOULI else barrier_run.descends
+    shrink = form.for_each_term("shrink", shrink, below=barrier_run.SLOWEST_SHRINK)
+    rho = None if rho is None else form.for_each_term("rho", rho)
     centring = check_number("centring", centring, 0, 1)
     printed = check_name("stop", stop, ("gap", "weights")) == "weights"
-    diagnosis = Diagnosis(form)
-    if x0 is None and (finding := diagnosis.no_interior()):
-        return failure(form, finding, trace)
-    newton = BarrierNewton(form, strictly_feasible(form, diagnosis.interior_point if x0 is None else x0))
-    if rho is None:
-        rho = np.full(form.m, form.size(newton.objective) / max(form.m, 1))
-    trace._record(objective=newton.objective, x=newton.x)
+    newton, closing_steps = barrier_run.start(run, x0), iter(range(1, _CLOSING_STEPS + 1))
 
-    stopped: Finding | None = None
-    has_centre, closing, clock = False, 0, perf_counter()
-    try:
-        while closing < _CLOSING_STEPS:
-            newton.aim(rho)
-            centred = bool(np.linalg.norm(newton.y) <= centring)
-            has_centre |= centred
-            enough = tolerance if printed else tolerance * form.size(newton.objective)
-            if centred and (np.linalg.norm(rho) if printed else rho.sum()) > enough:
-                # A weight that no longer matters waits for the others, or its slack would round to zero.
-                rho = np.where(rho > 0.5 * enough / form.m, shrink * rho, rho)
-                continue
-            if len(trace) >= max_iterations:
-                stopped = out_of_steps(max_iterations)
-                break
+    def enough() -> float:
+        return run.tolerance * (1 if printed else newton.size())
 
-            # The run ends on full steps, as the multipliers fit x + d. A quadratic needs only one.
-            aimed = perf_counter()
-            line = newton.weighted_line(rho)
-            alpha = proposed = 1.0 if centred else rule(line)
-            replaced = not centred and not _acceptable(line, alpha, demanding=step in SOULI)
-            if replaced:
-                alpha = bisection(line)
-            chosen = perf_counter()
+    def shrunk(rho: Vector) -> Vector:
+        """A weight that no longer matters waits for the others, or its slack would round to zero."""
+        return np.where(rho > 0.5 * enough() / form.m, shrink * rho, rho)
 
-            newton.move(alpha)
-            trace._record(objective=newton.objective, x=newton.x, d=newton.d, y=line.y, rho=rho)
-            trace._record(newton_seconds=aimed - clock, rule_seconds=chosen - aimed, rho_sum=rho.sum())
-            trace._record_step(alpha_hat=line.alpha_hat, proposed=proposed, alpha=alpha, replaced=replaced)
-            clock = perf_counter()
-            closing += centred
-            if centred and form.residuals(newton.x, newton.w).dual <= tolerance:
-                break
-    except LinAlgError:
-        stopped = LOST_PRECISION
-    return conclude(newton, diagnosis, stopped, trace, tolerance, has_centre)
+    def small_enough(rho: Vector) -> bool:
+        newton.has_centre = True
+        return bool((np.linalg.norm(rho) if printed else rho.sum()) <= enough())
+
+    def settled() -> bool:
+        return (
+            next(closing_steps) == _CLOSING_STEPS or form.residuals(newton.x, newton.w).dual <= run.tolerance
+        )
+
+    first = np.full(form.m, newton.size() / max(form.m, 1)) if rho is None else rho
+    guard = barrier_run.Safeguard(run, rule, bisection, good)
+    steps = weighted_barrier_steps(newton, first, centring, shrunk, guard, small_enough, settled)
+    return barrier_run.drive(run, newton, guard, steps)
 
 
-def _acceptable(line: WeightedLine, alpha: float, demanding: bool) -> bool:
-    if not 0 < alpha < line.alpha_hat:
-        return False
-    if not demanding:
-        return bool(line.G(alpha) < 0)
-    # With unequal weights G₁ is least where G is not, so its steps can dwindle while passing Armijo's test.
-    return alpha >= 0.01 * min(1.0, line.alpha_hat) and decreases_enough(line, alpha)
+def _keeps_pace(line: WeightedLine, alpha: float) -> bool:
+    """With unequal weights G₁ is least where G is not, so its steps can dwindle and pass Armijo's test."""
+    return 0.01 * min(1.0, line.alpha_hat) <= alpha < line.alpha_hat and decreases_enough(line, alpha)
+
+
+def weighted_newton_line(problem: QP | SmoothProblem, x: Any, rho: Any) -> tuple[Vector, WeightedLine]:
+    """The Newton direction d of f − Σρᵢ ln sᵢ at a strictly feasible x, and G along it."""
+    form = form_of(problem)
+    newton = BarrierNewton(form, strictly_feasible(form, x, "x"))
+    line = newton.weighted_direction(form.for_each_term("rho", rho))
+    return newton.d, line

@@ -49,7 +49,8 @@ class Line:
         self.decrement_squared = self.kappa + self.N
 
     def __repr__(self) -> str:
-        return f"Line(m={self.y.size}, ‖y‖={self.norm:.4g}, κ={self.kappa:.4g}, α̂={self.alpha_hat:.4g})"
+        facts = f"norm={self.norm:.4g}, kappa={self.kappa:.4g}, alpha_hat={self.alpha_hat:.4g}"
+        return f"{type(self).__name__}(m={self.y.size}, {facts})"
 
     def G(self, alpha: Any) -> Any:
         """κ(α²/2 − α) + α(S − N) − Σ ln(1 + αyᵢ)"""

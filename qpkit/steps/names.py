@@ -1,12 +1,14 @@
 """The names by which `solve` knows the step rules."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from numbers import Real
 from typing import Any, TypeAlias
 
 from qpkit._numerics.checks import ProblemError, check_name, check_number
 from qpkit.steps import rules, weighted
+from qpkit.steps.line import Line
 from qpkit.steps.weighted import WeightedLine
 
 Rule: TypeAlias = Callable[[Any], float]
@@ -22,27 +24,42 @@ SOULI: dict[str, Rule] = {
 }
 
 
+class _EitherLine(Line):
+    """A line that also answers as a weighted one with equal weights, whichever a rule expects."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(WeightedLine.quadratic(self.y, 1.0, self.kappa), name)
+
+
 def barrier_rule(step: str | Rule, tau: Any) -> Rule:
-    if tau is not None and step != "minorant":
-        raise ProblemError(f'tau is the weight in step="minorant", but step is {step!r}. Leave tau out.')
+    if tau is not None and not (isinstance(tau, str) and tau == "matched"):
+        if step != "minorant":
+            raise ProblemError(f'tau is the weight in step="minorant", but step is {step!r}. Leave tau out.')
+        return partial(rules.minorant, tau=check_number("tau", tau, 0, 1))
     if callable(step):
-        return _checked(step)
+        own = _checked(step)
+        return lambda line: own(_EitherLine(line.y, line.kappa))
     known = EQUAL_WEIGHTS | TIGHT | SEARCHES | SOULI
     rule = known[check_name("step", step, known)]
-    if step in SOULI:
-        return lambda line: rule(WeightedLine.quadratic(line.y, 1.0, line.kappa))
-    if tau is None or (isinstance(tau, str) and tau == "matched"):
-        return rule
-    return partial(rules.minorant, tau=check_number("tau", tau, 0, 1))
+    return (lambda line: rule(WeightedLine.quadratic(line.y, 1.0, line.kappa))) if step in SOULI else rule
 
 
 def weighted_rule(step: str | Rule, quadratic: bool) -> Rule:
     if callable(step):
-        return _checked(step)
+        own = _checked(step)
+        return lambda line: own(_spare(line))
     known = SOULI | SEARCHES | (TIGHT if quadratic else {})
     kind = "step for the weighted barrier" + ("" if quadratic else " with a smooth objective")
-    rule = known[check_name(kind, step, known)]
-    return (lambda line: rule(line.unweighted)) if step in TIGHT else rule
+    return known[check_name(kind, step, known)]
+
+
+def _spare(line: WeightedLine) -> WeightedLine:
+    """A copy that a reader's rule may sort or overwrite without harm to the run."""
+    spare = copy(line)
+    spare.y, spare.rho = line.y.copy(), line.rho.copy()
+    return spare
 
 
 def _checked(rule: Rule) -> Rule:

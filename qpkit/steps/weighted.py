@@ -7,23 +7,34 @@ from typing import Any
 import numpy as np
 from scipy.optimize import bisect
 
-from qpkit._numerics.checks import as_positive_vector, as_vector
-from qpkit.steps.line import Line, first_root, log_or_wall, wall
+from qpkit._numerics.checks import as_positive_vector
+from qpkit.steps.line import Line, first_root, log_or_wall
 from qpkit.steps.rules import zero_of
 
 
-class WeightedLine:
+class WeightedLine(Line):
     """A Newton direction of f − Σρᵢ ln sᵢ, with y the relative slack changes.
 
     `change(α)` is f(x + αd) − f(x), and `change_slope(α)` its derivative. The curves are divided by
     `weight_bound`, the paper's τ ≥ max ρ. `unweighted` is None unless f is quadratic.
+
+    It has all that a `Line` has, so one rule serves both barriers. κ is scaled so that κ/N is
+    dᵀ∇²f d/Σρᵢyᵢ², on which alone the minimiser of H_φ depends. With equal weights that is the usual κ.
     """
 
     def __init__(
-        self, y: Any, rho: Any, change: Callable[[Any], Any], change_slope: Callable[[Any], Any]
+        self,
+        y: Any,
+        rho: Any,
+        change: Callable[[Any], Any],
+        change_slope: Callable[[Any], Any],
+        curvature: float = 0.0,
     ) -> None:
-        self.y = as_vector("y", y)
+        super().__init__(y)
         self.rho = as_positive_vector("rho", rho, self.y.size)
+        self._weighted_N = float(self.rho @ self.y**2)
+        self.kappa = curvature * self.norm**2 / self._weighted_N if self._weighted_N else 1.0
+        self.decrement_squared = self.kappa + self.N
         self.change, self.change_slope = change, change_slope
         self.unweighted: Line | None = None
         self.m = self.y.size
@@ -31,17 +42,15 @@ class WeightedLine:
         mean, deviation = (float(self.y.mean()), float(self.y.std())) if self.m else (0.0, 0.0)
         self.weight_bound = float(self.rho.mean() + self.rho.std() * spread) if self.m else 1.0
         self.gamma, self.beta = mean - deviation / spread, mean + deviation * spread
-        self.S, self.norm = float(self.y.sum()), float(np.linalg.norm(self.y))
-        self.alpha_hat = wall(self.y)
 
     @classmethod
     def quadratic(cls, y: Any, rho: Any, curvature: float) -> "WeightedLine":
         """For a quadratic f, Newton's equation gives the change in f from curvature = dᵀQd alone."""
-        line = cls(y, rho, lambda a: a * (first + a * curvature / 2), lambda a: first + a * curvature)
-        weighted_norm = float(line.rho @ line.y**2)
-        first = float(line.rho @ line.y) - weighted_norm - curvature
-        # H_φ has N = Σρy² here. Its minimiser depends only on κ/N, which this line keeps.
-        line.unweighted = Line(y, curvature * line.norm**2 / weighted_norm if weighted_norm else 1.0)
+        line = cls(
+            y, rho, lambda a: a * (first + a * curvature / 2), lambda a: first + a * curvature, curvature
+        )
+        first = float(line.rho @ line.y) - line._weighted_N - curvature
+        line.unweighted = Line(y, line.kappa)
         return line
 
     def _with_f(self, alpha: Any, barrier: Callable[[Any], Any]) -> Any:
@@ -54,11 +63,11 @@ class WeightedLine:
         weights = self.rho / self.weight_bound
         return self._with_f(alpha, lambda a: -log_or_wall(np.multiply.outer(a, self.y)) @ weights)
 
-    def slope(self, alpha: float) -> float:
+    def slope(self, alpha: Any) -> Any:
         """G′(α), for α < α̂."""
-        return (
-            float(self.change_slope(alpha) - self.rho @ (self.y / (1 + alpha * self.y))) / self.weight_bound
-        )
+        a = np.asarray(alpha, dtype=float)[()]
+        pushes = self.y / (1 + np.multiply.outer(a, self.y))
+        return (self.change_slope(a) - pushes @ self.rho) / self.weight_bound
 
     def G1(self, alpha: Any) -> Any:
         """G with every weight raised to the bound."""
