@@ -1,4 +1,4 @@
-"""The course's pictures, in matplotlib alone: data in, picture out."""
+"""The course's pictures, recorded as scenes and painted by matplotlib."""
 
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen

@@ -1,96 +1,146 @@
-"""Drawing in one panel. Later strokes cover earlier ones."""
+"""Drawing in one panel. Later strokes cover earlier ones, but text and handles stay on top."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
-from matplotlib.text import Text
 
-from qpkit.figures.styles import BLACK, area, style
-
-FONT = 10.5
+from qpkit._numerics.checks import ProblemError, Vector, check_name
+from qpkit.figures import marks, styles
+from qpkit.figures.scene import Limits, Mark, Sheet
 
 
 class Pen:
-    """Each method takes the name of one of the course's styles, and matplotlib keywords that change it."""
+    """Each method takes the name of one of the course's styles, and matplotlib keywords that change it.
 
-    def __init__(self, ax: Axes, blit: bool) -> None:
-        self._ax, self._blit = ax, blit
-        self._artists: dict[object, Any] = {}
+    `label` is the name that hovering shows: by default, the legend's words for the style.
+    `Canvas.panels` makes pens. `ax` may also be matplotlib's axes, and `blit` has no effect.
+    """
 
-    def _artist(self, key: object, make: Callable[[], Any]) -> Any:
-        """When blitting, an artist is a rubber stamp: one serves for every stroke of its style."""
-        if not self._blit or key not in self._artists:
-            self._artists[key] = artist = make()
-            artist.set(animated=self._blit, zorder=2)
-            self._ax.add_artist(artist)
-        return self._artists[key]
+    def __init__(self, ax: Any, blit: bool) -> None:
+        self._surface = ax
 
-    def _stamp(self, artist: Any) -> None:
-        if self._blit:
-            self._ax.draw_artist(artist)
+    @property
+    def limits(self) -> tuple[Limits, ...]:
+        """The panel's, for each axis."""
+        surface = self._surface
+        return surface.limits if isinstance(surface, Sheet) else (surface.get_xlim(), surface.get_ylim())
 
-    def line(self, name: str, x: Any, y: Any, **changes: Any) -> None:
+    def _add(self, mark: Mark) -> None:
+        if isinstance(self._surface, Sheet):
+            self._surface.marks.append(mark)
+        else:
+            marks.paint_mark(self._surface, mark)
+
+    def _rows(self, x: Any, y: Any, z: Any = None) -> Vector:
+        if (z is None) != (len(self.limits) == 2):
+            raise ProblemError("Give z in a panel that has zlim, and in no other.")
+        columns = [np.asarray(each, dtype=float).ravel() for each in ((x, y) if z is None else (x, y, z))]
+        sizes = {column.size for column in columns} - {1}
+        if len(sizes) > 1:
+            raise ProblemError(f"The coordinates differ in length: {[column.size for column in columns]}.")
+        rows = np.empty((max(sizes, default=1), len(columns)))
+        for axis, column in enumerate(columns):
+            rows[:, axis] = column
+        return rows
+
+    def line(
+        self, name: str, x: Any, y: Any, *, z: Any = None, label: str | None = None, **changes: Any
+    ) -> None:
         """A curve, with a gap wherever it is not finite."""
-        artist = self._artist((name, *changes.items()), lambda: Line2D([], [], **style(name, **changes)))
-        artist.set_data(*np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(y)))
-        self._stamp(artist)
+        self._add(Mark("line", name, self._rows(x, y, z), styles.style(name, **changes), label))
 
-    def points(self, name: str, points: Any, **changes: Any) -> None:
-        """The same, for one point (x, y) or rows of them."""
-        self.line(name, *np.reshape(points, (-1, 2)).T, **changes)
+    def points(self, name: str, points: Any, *, label: str | None = None, **changes: Any) -> None:
+        """The same, for one point or rows of them."""
+        rows = np.array(points, dtype=float).reshape(-1, len(self.limits))
+        self._add(Mark("line", name, rows, styles.style(name, **changes), label))
 
-    def dot(self, name: str, x: Any, y: Any, marker: str = "o", size: float = 9) -> None:
+    def dot(self, name: str, x: Any, y: Any, marker: str = "o", size: float = 9, **changes: Any) -> None:
         """Marks in the colour of a line style."""
-        self.line(name, x, y, linestyle="none", marker=marker, markersize=size, markeredgecolor="white")
+        look = {"linestyle": "none", "marker": marker, "markersize": size}
+        edge = {} if marker in ("x", "+", "|", "_") else {"markeredgecolor": "white"}
+        self.line(name, x, y, **look | edge | changes)
 
     def vertical(self, name: str, x: float, **changes: Any) -> None:
-        self.line(name, x, self._ax.get_ylim(), **changes)
+        self.line(name, x, self.limits[1], **changes)
 
     def horizontal(self, name: str, y: float, **changes: Any) -> None:
-        self.line(name, self._ax.get_xlim(), y, **changes)
+        self.line(name, self.limits[0], y, **changes)
 
-    def arrow(self, name: str, tail: Any, tip: Any) -> None:
-        to_pixels = self._ax.transData
-        start, end = to_pixels.transform(np.array([tail, tip], dtype=float))
-        length = float(np.hypot(*(end - start)))
-        if not 0 < length < np.inf:
-            return
-        back = (start - end) / length * min(10.0, 0.6 * length)
-        side = 0.45 * np.array([-back[1], back[0]])
-        self.points(name, [tail, tip])
-        head = to_pixels.inverted().transform(np.array([end + back + side, end, end + back - side]))
-        self.points(name, head, linestyle="-")
+    def arrow(self, name: str, tail: Any, tip: Any, *, label: str | None = None, **changes: Any) -> None:
+        ends = np.array([tail, tip], dtype=float)
+        if np.isfinite(ends).all() and (ends[0] != ends[1]).any():
+            look = {"linestyle": "-", "linewidth": 1.8} | styles.style(name, **changes) | {"marker": "none"}
+            look["linestyle"] = "-" if look["linestyle"] == "none" else look["linestyle"]
+            self._add(Mark("arrow", name, self._rows(*ends.T), look, label))
 
-    def fill(self, name: str, x: Any, y: Any, **changes: Any) -> None:
+    def fill(
+        self, name: str, x: Any, y: Any, *, z: Any = None, label: str | None = None, **changes: Any
+    ) -> None:
         """A polygon."""
-        key = "area", name, *changes.items()
-        artist = self._artist(key, lambda: Polygon([[0, 0]], **area(name, **changes)))
-        artist.set_xy(np.column_stack([x, y]))
-        self._stamp(artist)
+        corners, look = self._rows(x, y, z), styles.area(name, **changes)
+        if z is not None:
+            look.setdefault("alpha", 0.35)  # or a face would hide what is inside
+        self._add(Mark("fill", name, corners[np.isfinite(corners).all(axis=1)], look, label))
 
-    def between(self, name: str, x: Any, first: Any, second: Any) -> None:
+    def between(self, name: str, x: Any, first: Any, second: Any, **changes: Any) -> None:
         """The area between two curves, where both are finite."""
         x, first, second = np.broadcast_arrays(x, first, second)
         kept = np.isfinite(first) & np.isfinite(second)
         if kept.any():
-            self.fill(name, np.r_[x[kept], x[kept][::-1]], np.r_[first[kept], second[kept][::-1]])
+            heights = np.concatenate([first[kept], second[kept][::-1]])
+            self.fill(name, np.concatenate([x[kept], x[kept][::-1]]), heights, **changes)
 
-    def band(self, name: str, left: float, right: float) -> None:
+    def band(self, name: str, left: float, right: float, **changes: Any) -> None:
         """The full height of the panel between two values of x."""
-        low, high = self._ax.get_xlim()
-        self.between(name, np.clip([left, right], low, high), *self._ax.get_ylim())
+        across, up = self.limits
+        self.between(name, np.clip([left, right], min(across), max(across)), *up, **changes)
 
-    def bars(self, name: str, x: Any, heights: Any, width: float = 0.7) -> None:
-        corners = np.add.outer(x, np.array([-1, -1, 1, 1]) * width / 2)
-        self.fill(name, corners.ravel(), np.outer(heights, [0, 1, 1, 0]).ravel())
+    def bars(
+        self, name: str, x: Any, heights: Any, width: float = 0.7, *, label: str | None = None, **changes: Any
+    ) -> None:
+        tips = self._rows(x, heights)
+        tips = tips[np.isfinite(tips).all(axis=1)]
+        corners = np.add.outer(tips[:, 0], np.array([-1, -1, 1, 1]) * width / 2)
+        outline = self._rows(corners, np.outer(tips[:, 1], [0, 1, 1, 0]))
+        self._add(Mark("bars", name, outline, styles.area(name, **changes), label))
 
-    def text(self, words: str, x: float, y: float, ha: str = "center", va: str = "center") -> None:
-        look: dict[str, Any] = {"ha": ha, "va": va, "size": FONT, "color": BLACK, "clip_on": True}
-        artist = self._artist(("text", ha, va), lambda: Text(**look))
-        artist.set_text(words)
-        artist.set_position((x, y))
-        self._stamp(artist)
+    def text(
+        self,
+        words: str,
+        x: float,
+        y: float,
+        ha: str = "center",
+        va: str = "center",
+        style: str | None = None,
+        *,
+        z: float | None = None,
+    ) -> None:
+        """Plain text, in the colour of `style`. It is moved in from the edge if it would be cut off."""
+        look = {
+            "color": styles.lettering(style),
+            "ha": check_name("ha", ha, ("left", "center", "right")),
+            "va": check_name("va", va, ("top", "center", "center_baseline", "baseline", "bottom")),
+        }
+        self._add(Mark("text", style or "", self._rows(x, y, z), look, words=str(words)))
+
+    def handle(
+        self,
+        name: str,
+        x: float,
+        y: float,
+        moved: Callable[..., Mapping[str, Any] | None],
+        *,
+        style: str = "point",
+        along: str = "xy",
+        label: str | None = None,
+        z: float | None = None,
+    ) -> None:
+        """A mark to drag. `moved(x, y)` returns new values for controls, or changes state of its own.
+
+        With `z` it is `moved(x, y, z)`, and the mark moves parallel to the screen.
+        """
+        check_name("along", along, ("x", "y", "xy"))
+        self._add(Mark("handle", style, self._rows(x, y, z), styles.grip(style), label, name, along))
+        if isinstance(self._surface, Sheet):
+            self._surface.moves[name] = moved

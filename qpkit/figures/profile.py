@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from qpkit._numerics.checks import ProblemError
-from qpkit.figures.styles import style
+from qpkit.figures.styles import distinct_styles, style
 
 
 def performance_profile(ax: Any, costs: Mapping[str, Sequence[float]]) -> None:
-    """Dolan and Moré's profile. `costs` maps a style name to its cost on each problem, ∞ for a failure."""
+    """Dolan and Moré's profile. `costs` maps any label to its cost on each problem, ∞ for a failure."""
     if len({len(each) for each in costs.values()}) != 1:
         raise ProblemError(
             "costs needs at least one solver, and one cost for each problem from every solver."
@@ -19,8 +19,8 @@ def performance_profile(ax: Any, costs: Mapping[str, Sequence[float]]) -> None:
     with np.errstate(invalid="ignore"):
         ratios = table / table.min(axis=0)
     end = 1.3 * ratios[np.isfinite(ratios)].max(initial=1.5)
-    for name, row in zip(costs, ratios, strict=True):
+    for (label, name), row in zip(distinct_styles(costs).items(), ratios, strict=True):
         factors = np.r_[1, np.sort(row[np.isfinite(row)]), end]
-        ax.step(factors, (row <= factors[:, None]).mean(axis=1), where="post", label=name, **style(name))
+        ax.step(factors, (row <= factors[:, None]).mean(axis=1), where="post", label=label, **style(name))
     ax.set_xscale("log")
     ax.set(xlabel="within this factor of the best", ylabel="share of the runs", ylim=(-0.03, 1.03))

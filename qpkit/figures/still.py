@@ -1,56 +1,54 @@
 """Ordinary matplotlib figures, dressed like the explorers and shown with alternative text."""
 
-from base64 import b64encode
+import io
+from contextlib import ExitStack
 from typing import Any
 
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import LogLocator
 from PIL import Image
 
-from qpkit.figures._ticks import ticks
-from qpkit.figures.canvas import DPI, INCHES_WIDE, WIDTH
-from qpkit.figures.png import small_file
+from qpkit.figures.marks import DPI, text_width
+from qpkit.figures.painter import INCHES_WIDE, WIDTH, course_style
+from qpkit.figures.stored import bundle, small_file
 
 
 def subplots(columns: int = 1) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes. pyplot does not hold it, so it is shown only once."""
-    figure = Figure(
-        (INCHES_WIDE, 3.9), DPI, facecolor="white", layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
-    )
-    return figure, figure.subplots(1, columns)
-
-
-def bundle(png: bytes, alt: str, name: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A notebook output. Its plain text never changes, as nbval compares that."""
-    return {"image/png": b64encode(png).decode(), "text/plain": f"<{name}>"}, {"image/png": {"alt": alt}}
+    with course_style():
+        layout = ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
+        figure = Figure((INCHES_WIDE, 3.9), DPI, facecolor="white", layout=layout)
+        return figure, figure.subplots(1, columns)
 
 
 class Picture:
-    """Shows a figure in a notebook, with `alt` for readers who cannot see it and its legend underneath."""
+    """Shows a figure in a notebook, with `alt` for readers who cannot see it.
+
+    A figure that has labelled curves and no legend is shown with one underneath.
+    """
 
     def __init__(self, figure: Figure, alt: str) -> None:
         self.figure, self.alt = figure, alt
+
+    def _add_legend(self) -> Any:
         entries = {
             words: handle
-            for ax in figure.axes
+            for ax in self.figure.axes
+            if not ax.get_legend()
             for handle, words in zip(*ax.get_legend_handles_labels(), strict=True)
         }
-        if entries and not figure.legends:
-            rows = 1 + int(sum(7.2 * len(words) + 65 for words in entries) // (WIDTH - 20))
-            columns = -(-len(entries) // rows)
-            figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+        if not entries or self.figure.legends:
+            return None
+        rows = 1 + int(sum(text_width(words) + 65 for words in entries) // (WIDTH - 20))
+        columns = -(-len(entries) // rows)
+        return self.figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+        )
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        for ax in self.figure.axes:
-            for axis in (ax.xaxis, ax.yaxis):
-                if axis.get_scale() == "log" and isinstance(axis.get_major_locator(), LogLocator):
-                    low, high = sorted(axis.get_view_interval())
-                    labels = ticks(low, high, log=True, most=7)
-                    axis.set_ticks(list(labels), list(labels.values()))
-                    axis.set_ticks([], minor=True)
-        agg = FigureCanvasAgg(self.figure)
-        agg.draw()
-        return bundle(small_file([Image.fromarray(np.asarray(agg.buffer_rgba()))]), self.alt, "picture")
+        stream = io.BytesIO()
+        with course_style(), ExitStack() as afterwards:
+            if legend := self._add_legend():
+                afterwards.callback(legend.remove)
+            self.figure.savefig(stream, format="png")
+        return bundle(small_file([Image.open(stream)]), self.alt, "picture")

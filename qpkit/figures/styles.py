@@ -1,5 +1,6 @@
 """One colour and one line style for each thing, throughout. The colours are Okabe and Ito's."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from qpkit._numerics.checks import check_name
@@ -7,6 +8,29 @@ from qpkit._numerics.checks import check_name
 BLACK, GREY, PALE = "#1a1a1a", "#767676", "#c9cdd2"
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
 BLUE, RED, PINK = "#0072b2", "#d55e00", "#cc79a7"
+PURPLE, BROWN = "#6a4fb3", "#8c6239"  # two more, for a reader's own curves
+_SLATE, _TINT, _SHADE, _FACE = "#9aa3ad", "#edf3f8", "#e4e4e4", "#b5d0e6"
+# Pale colours are darkened for lettering.
+_LETTERING = {ORANGE: "#a86f00", SKY: "#2385bd", PINK: "#b0508a", GREEN: "#00805d", PALE: GREY, _SLATE: GREY}
+IN_THE_DARK = {
+    BLACK: "#ececec",
+    GREY: "#a0a4a8",
+    PALE: "#4b5057",
+    BLUE: "#3d9bf0",
+    SKY: "#9adcff",
+    GREEN: "#22c08f",
+    RED: "#ff7a3d",
+    ORANGE: "#f5b935",
+    PINK: "#e592c0",
+    PURPLE: "#a992f0",
+    BROWN: "#c49a6c",
+    _SLATE: "#68727d",
+    _TINT: "#1b2631",
+    _SHADE: "#2c2d30",
+    _FACE: "#33526e",
+    "white": "#111111",
+}
+IN_THE_DARK |= {ink: IN_THE_DARK[colour] for colour, ink in _LETTERING.items() if ink != GREY}
 
 
 def _curve(color: str, linestyle: str = "-", linewidth: float = 2.0) -> dict[str, Any]:
@@ -42,9 +66,9 @@ _LINES: dict[str, dict[str, Any]] = {
     "barrier": _curve(ORANGE),
     "weighted-barrier": _curve(BLUE, "--"),
     "central-path": _curve(GREEN),
-    "weighted-path": _curve(PINK),
+    "weighted-path": _curve(PINK, "--", 2.2),
     # the plane, and a run in it
-    "contour": _curve("#9aa3ad", "-", 0.9),
+    "contour": _curve(_SLATE, "-", 0.9),
     "wall": _curve(GREY, "-", 1.5),
     "active": _curve(ORANGE, "-", 4.5),
     "ray": _curve(BLACK, ":", 1.3),
@@ -63,15 +87,44 @@ _LINES: dict[str, dict[str, Any]] = {
     "third": _curve(PINK),
     "bound": _curve(BLACK, "--", 1.4),
     "guide": _curve(PALE, "-", 1.0),
+    # for any picture
+    "fourth": _curve(GREEN),
+    "fifth": _curve(PURPLE),
+    "objective": _curve(BLACK, "-", 2.2),
+    "tangent": _curve(ORANGE, "--", 1.6),
+    "gradient": _curve(RED),
+    "normal": _curve(GREEN),
+    "note": _curve(GREY, ":", 1.3),
+    "start": _mark(BLACK, "s", 7, "white"),
+    "bowl": _mark(PURPLE, "o", 8, "white"),
+    "grip": _mark(GREY, "s", 6, "white"),
+    "push": _curve(ORANGE, "-", 2.2),
+    "idle-wall": _curve(_SLATE, "--", 1.0),
+    "printed": _mark("white", "s", 8, BLACK),
 }
+_SPARE = {
+    f"own-{number}": _curve(colour, linestyle, 2.3)
+    for number, (linestyle, colour) in enumerate(
+        ((line, colour) for line in ("-", "--", ":") for colour in (PINK, PURPLE, BROWN, GREEN, SKY, RED)), 1
+    )
+}
+_LINES |= _SPARE
 AREAS: dict[str, dict[str, Any]] = {
-    "region": {"facecolor": "#edf3f8"},
-    "beyond": {"facecolor": "#e4e4e4"},
+    "region": {"facecolor": _TINT},
+    "beyond": {"facecolor": _SHADE},
     "violation": {"facecolor": RED, "alpha": 0.28},
     "bracket": {"facecolor": YELLOW, "alpha": 0.3},
     "neighbourhood": {"facecolor": GREEN, "alpha": 0.22},
     "bar": {"facecolor": BLUE},
     "second-bar": {"facecolor": ORANGE},
+    "third-bar": {"facecolor": PINK},
+    "good-bar": {"facecolor": GREEN},
+    "bad-bar": {"facecolor": RED},
+    "pale-bar": {"facecolor": PALE},
+    "shade": {"facecolor": BLUE, "alpha": 0.16},
+    "second-shade": {"facecolor": ORANGE, "alpha": 0.22},
+    "forbidden": {"facecolor": GREY, "alpha": 0.13},
+    "face": {"facecolor": _FACE, "alpha": 0.25},
 }
 
 
@@ -82,3 +135,41 @@ def style(name: str, **changes: Any) -> dict[str, Any]:
 
 def area(name: str, **changes: Any) -> dict[str, Any]:
     return {"linewidth": 0} | AREAS[check_name("area style", name, AREAS)] | changes
+
+
+def legend_look(name: str) -> dict[str, Any]:
+    if name not in AREAS:
+        return style(name)
+    return area(name, **({"edgecolor": PALE, "linewidth": 0.8} if name == "region" else {}))
+
+
+def _colour(name: str) -> str:
+    look = legend_look(name)
+    colour = look.get("color") or look["facecolor"]
+    return BLACK if colour in ("white", YELLOW) else GREY if colour in (_TINT, _SHADE, _FACE) else colour
+
+
+def lettering(name: str | None) -> str:
+    """The colour for words about a line or an area."""
+    return BLACK if name is None else _LETTERING.get(_colour(name), _colour(name))
+
+
+def grip(name: str) -> dict[str, Any]:
+    """A handle: the style's own mark, or a dot in its colour."""
+    look = legend_look(name)
+    return look if look.get("linestyle") == "none" else _mark(_colour(name), "o", 7, "white")
+
+
+def distinct_styles(labels: Iterable[str]) -> dict[str, str]:
+    """A style's name for each label. A label that names a line keeps it, and others get an unused look."""
+    labels = list(labels)
+    chosen = {label: label for label in labels if label in _LINES and _LINES[label]["linestyle"] != "none"}
+    for label in labels:
+        if label not in chosen:
+            taken = [(_LINES[name]["color"], _LINES[name]["linestyle"]) for name in chosen.values()]
+            clashes = {
+                name: (taken.count((look["color"], look["linestyle"])), look["color"] in dict(taken))
+                for name, look in _SPARE.items()
+            }
+            chosen[label] = min(clashes, key=clashes.__getitem__)
+    return {label: chosen[label] for label in labels}

@@ -1,32 +1,32 @@
-"""Pixels as PNG files: quick ones for a slider, and small ones, still or moving, for a stored notebook."""
+"""Pixels as small files, still or moving, for a stored notebook."""
 
 import io
-import struct
-import zlib
+from base64 import b64encode
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.font_manager import findfont
+from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
+
+from qpkit.figures import painter
+from qpkit.figures.scene import Scene
 
 _LINE_HEIGHT, _MARGIN = 20, 14
 _CLEAR = 255  # the palette entry that is kept for transparency
 
 
-def quick_png(pixels: Any) -> bytes:
-    """Each row is stored as its difference from the one above, which is mostly runs of zeros."""
-    height, width, _ = pixels.shape
-    flat = pixels.reshape(height, -1)
-    rows = np.empty((height, 1 + flat.shape[1]), np.uint8)
-    rows[:, 0], rows[0, 1:] = 2, flat[0]  # 2 is PNG's name for this filter
-    np.subtract(flat[1:], flat[:-1], out=rows[1:, 1:])
-    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
-    chunks = b"IHDR" + header, b"IDAT" + packer.compress(rows.data) + packer.flush(), b"IEND"
-    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+def png(pixels: Any) -> bytes:
+    stream = io.BytesIO()
+    Image.fromarray(pixels).save(stream, "PNG", compress_level=1)
+    return stream.getvalue()
+
+
+def bundle(png: bytes, alt: str, name: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A notebook output. Its plain text never changes, as nbval compares that."""
+    return {"image/png": b64encode(png).decode(), "text/plain": f"<{name}>"}, {"image/png": {"alt": alt}}
 
 
 def _wrap(text: str, font: Any, width: int) -> list[str]:
@@ -40,9 +40,12 @@ def _wrap(text: str, font: Any, width: int) -> list[str]:
     return lines
 
 
-def with_captions(frames: Sequence[tuple[Any, str]]) -> list[Image.Image]:
-    """Each frame with its words under it, all of one size."""
-    font = ImageFont.truetype(findfont("DejaVu Sans"), 14, layout_engine=ImageFont.Layout.BASIC)
+def captioned(stills: Sequence[tuple[Scene, str]], kind: str = "PNG") -> bytes:
+    """A file of one frame or several, each with its words under it."""
+    frames = [(painter.pixels(painter.paint(scene)), words) for scene, words in stills]
+    font = ImageFont.truetype(
+        Path(get_data_path(), "fonts/ttf/DejaVuSans.ttf"), 14, layout_engine=ImageFont.Layout.BASIC
+    )
     height, width, _ = frames[0][0].shape
     captions = [_wrap(words, font, width - 2 * _MARGIN) for _, words in frames]
     images = []
@@ -53,11 +56,11 @@ def with_captions(frames: Sequence[tuple[Any, str]]) -> list[Image.Image]:
         for row, line in enumerate(lines):
             draw.text((_MARGIN, height + 6 + _LINE_HEIGHT * row), line, "#333333", font)
         images.append(image)
-    return images
+    return small_file(images, kind)
 
 
 def small_file(images: Sequence[Image.Image], kind: str = "PNG") -> bytes:
-    """One palette serves all frames. A viewer that cannot play a PNG shows its last frame."""
+    """One palette serves all frames. A viewer that cannot play a PNG shows its first frame."""
     samples = np.vstack(
         [np.asarray(images[k].convert("RGB")) for k in {0, len(images) // 2, len(images) - 1}]
     )
@@ -69,13 +72,14 @@ def small_file(images: Sequence[Image.Image], kind: str = "PNG") -> bytes:
     for frame in frames:
         frame.putpalette(((palette.getpalette() or []) + [255, 0, 255] * 256)[:768])  # Pillow crops by colour
     stream = io.BytesIO()
-    pauses = [max(150, min(700, 7000 // len(frames)))] * (len(frames) - 1) + [2500]
+    pauses = [max(150, min(700, 7000 // len(frames)))] * len(frames)
+    pauses[0] = pauses[-1] = 2500
     if len(frames) == 1:
         frames[0].save(stream, kind)
     elif kind == "PNG":
-        changes = [frames[0], *(_changes(before, after) for before, after in pairwise(frames))]
-        playing = {"duration": pauses, "transparency": _CLEAR, "blend": 1, "default_image": True}
-        frames[-1].save(stream, kind, save_all=True, append_images=changes, **playing)
+        changes = [_changes(before, after) for before, after in pairwise(frames)]
+        playing = {"duration": pauses, "transparency": _CLEAR, "blend": 1}
+        frames[0].save(stream, kind, save_all=True, append_images=changes, **playing)
     else:
         frames[0].save(stream, kind, save_all=True, append_images=frames[1:], duration=pauses, loop=0)
     return stream.getvalue()
