@@ -19,16 +19,49 @@ def test_only_the_four_longest_cells_are_left_out():
 
 
 def test_d11_counts_follow_from_the_target_alone():
-    rows = papers.reproduce("moussaoui", max_n=20)
+    rows = papers.reproduce("moussaoui", max_n=10, capped=True)
     assert [row.iterations for row in rows] == [papers.predicted_steps(row.cell) for row in rows]
     cells = papers.printed("moussaoui")
-    misses = np.abs([papers.predicted_steps(cell) - cell.iterations for cell in cells])
-    assert (len(cells), (misses == 0).sum(), (misses == 1).sum()) == (188, 136, 22)
+    off = np.abs([papers.predicted_steps(cell) - cell.iterations for cell in cells])
+    assert (len(cells), (off == 0).sum(), (off == 1).sum()) == (188, 136, 22)
     assert sum(papers.predicted_steps(cell, 1e-4) == cell.iterations for cell in cells) == 59
     assert (
         papers.predicted_steps(Cell("moussaoui", "2.5", "thesis-3", 250, 500, "", "theory", "mu0=0.5"))
         == 15753
     )
+
+
+def chapter_3(**settings):
+    tables = [papers.reproduce("moussaoui", table, max_n=100, **settings) for table in ("3.4", "3.5", "3.6")]
+    rows = [row for table in tables for row in table]
+    return [[row for row in rows if (float(row.cell.theta) >= 0.7) == bold] for bold in (True, False)]
+
+
+def misses(rows):
+    return np.array([abs(row.iterations - row.cell.iterations) for row in rows])
+
+
+def test_d25_the_uncapped_step_matches_chapter_3_and_solves_its_problems():
+    bold, rest = chapter_3()
+    assert (len(bold), len(rest)) == (18, 54)
+    assert misses(bold + rest).max() == 1 and (misses(rest) == 0).sum() == 43
+    assert all(row.status == "optimal" for row in bold + rest)
+    assert max(max(row.gap, row.residual) for row in bold) < 1e-12
+
+
+def test_d25_the_capped_reading_stops_short():
+    bold, rest = chapter_3(capped=True)
+    assert (misses(bold).min(), misses(bold).max()) == (3, 12)
+    assert sum(row.status == "inaccurate" for row in bold) == 12
+    assert ((misses(rest) == 0).sum(), (misses(rest) <= 1).sum()) == (37, 51)
+
+
+@pytest.mark.parametrize(("residuals", "counts"), [(False, [18, 18]), (True, [25, 30])])
+def test_d25_the_unlabelled_column_needs_zero_right_hand_sides(residuals, counts):
+    cells = papers.reproduce("moussaoui", "3.6", max_n=100, theta=0.9, residuals=residuals)
+    rows = [row for row in cells if row.label == "θ=0.1 uniform"]
+    assert [row.iterations for row in rows] == counts
+    assert all((row.residual < 1e-6) == residuals for row in rows)
 
 
 def test_a_mismatch_is_shown_as_one():

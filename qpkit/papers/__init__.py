@@ -12,7 +12,8 @@ from qpkit.papers.problems import (
     start,
 )
 from qpkit.papers.runner import Row, report, reproduce, run
-from qpkit.papers.tables import PAPERS, Cell, Experiment, Settings, experiments, predicted_steps, printed
+from qpkit.papers.settings import Settings
+from qpkit.papers.tables import PAPERS, Cell, Experiment, experiments, predicted_steps, printed
 
 __all__ = [
     "INEQUALITY_PROBLEMS",

@@ -1,17 +1,18 @@
 """Run experiments through the real solvers, and set the outcome beside the printed numbers."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from math import nan
 from time import perf_counter
 from typing import Any
 
-from qpkit._numerics.checks import ProblemError
+from qpkit._numerics.checks import ProblemError, check_name, passed_through_reader
 from qpkit.methods import solve
 from qpkit.papers import problems
-from qpkit.papers.tables import Cell, Experiment, Settings, experiments, predicted_steps
-from qpkit.table import Table, rough
+from qpkit.papers.settings import Settings
+from qpkit.papers.tables import Cell, Experiment, experiments, predicted_steps
+from qpkit.table import Table, rough, seconds
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,16 @@ class Row:
     message: str = ""
 
     @property
+    def _surplus(self) -> int | None:
+        """Our count less the printed one, if there is one and our run ended on its stopping rule."""
+        if self.status not in ("optimal", "inaccurate") or None in (self.iterations, self.cell.iterations):
+            return None
+        return (self.iterations or 0) - (self.cell.iterations or 0)
+
+    @property
     def matches(self) -> bool:
         """Whether a run took exactly the printed number of steps, and ended on its stopping rule."""
-        return self.status in ("optimal", "inaccurate") and self.iterations == self.cell.iterations
+        return self._surplus == 0
 
     @property
     def comparison(self) -> str:
@@ -49,25 +57,34 @@ class Row:
         if not cell.start:
             return cell.method
         start = cell.start.replace("mu0", "μ₀").replace("omega0", "ω₀")
-        return start if cell.theta == "theory" else f"θ={cell.theta} {start.removeprefix('ω₀=')}"
+        words = start if cell.theta == "theory" else f"θ={cell.theta} {start.removeprefix('ω₀=')}"
+        return words if cell.iterations is not None else f"{words}, {cell.method}"
 
 
-def report(rows: Iterable[Row]) -> Table:
-    """The rows as a table. Columns headed "paper" are as printed; the rest are measured."""
+def _difference(surplus: int | None) -> str:
+    return "–" if surplus is None else f"differs {surplus:+d}" if surplus else "same"
 
-    def seconds(value: float | None) -> str:
-        return "–" if value is None or value != value else f"{value:.3f} s"
 
+def report(rows: Iterable[Row], columns: Sequence[str] | None = None) -> Table:
+    """The rows as a table, or only its `columns`. Those headed "paper" are as printed; the rest are measured.
+
+    `count` is our count less the printed one.
+    """
     header = ["table", "n", "cell", "paper steps", "our steps", "count", "replaced", "paper time", "our time"]
     lines = [
         [
-            *(row.cell.table, row.cell.n, row.label, row.cell.iterations, row.iterations, row.comparison),
-            *(row.replaced, seconds(row.cell.seconds), seconds(row.seconds), row.status),
-            *map(rough, (row.objective_error, row.gap, row.residual)),
+            *(row.cell.table, row.cell.n, row.label, row.cell.iterations),
+            *(None if row.status == "not run" else row.iterations, row._surplus, row.replaced),
+            *(row.cell.seconds, row.seconds, row.status, row.objective_error, row.gap, row.residual),
         ]
         for row in rows
     ]
-    return Table([*header, "status", "error", "gap", "residual"], lines)
+    errors = dict.fromkeys(["error", "gap", "residual"], rough)
+    formats = {"count": _difference, "paper time": seconds, "our time": seconds} | errors
+    table = Table([*header, "status", *errors], lines, formats)
+    if columns is None:
+        return table
+    return table.select(*([columns] if isinstance(columns, str) else columns))
 
 
 @lru_cache(maxsize=1)  # cells of one size come together, and the large problems take 72 MB each
@@ -80,13 +97,11 @@ def _instance(name: str, m: int, n: int) -> tuple[Any, float]:
 
 
 def run(experiment: Experiment, watch: Callable[[int], None] | None = None) -> Row:
-    """One cell. A cell that fails is still a row, whose status and message say why."""
+    """One cell. If it fails it is still a row, which says why. A fault in the reader's code is raised."""
     cell, options = experiment.cell, experiment.options
     if experiment.too_long:
-        steps = predicted_steps(cell, options["tolerance"])
-        return Row(
-            cell, "not run", steps, message="The count is predicted from the target; a run takes hours."
-        )
+        steps = predicted_steps(replace(cell, theta="theory"), options["tolerance"])
+        return Row(cell, "not run", steps, message=f"A run takes hours. The target predicts {steps} steps.")
     try:
         problem, optimum = _instance(cell.problem, cell.m, cell.n)
         if cell.problem == "random":
@@ -96,6 +111,9 @@ def run(experiment: Experiment, watch: Callable[[int], None] | None = None) -> R
         began = perf_counter()
         result = solve(problem, experiment.method, watch=watch, **(start | options))
     except (ProblemError, MemoryError, ArithmeticError) as error:
+        own_function = callable(options.get("step")) or "psi" in options
+        if passed_through_reader(error) or (own_function and isinstance(error, ProblemError)):
+            raise
         return Row(cell, "error", message=str(error))
     primal, dual, gap = result.residuals or (nan, nan, nan)
     return Row(
@@ -121,6 +139,8 @@ def reproduce(
     **settings: Any,
 ) -> list[Row]:
     """Rerun printed tables, with any `Settings` changed. `report` turns the rows into a table."""
+    for name in settings:
+        check_name("setting", name, [each.name for each in fields(Settings)])
     return [
         run(each) for each in experiments(paper, table, max_n=max_n, full=full, settings=Settings(**settings))
     ]

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from qpkit._numerics.checks import check_count, check_name, check_number
-from qpkit.methods.proximity import PRESETS
+from qpkit._numerics.checks import ProblemError, check_count, check_name
+from qpkit.methods.proximity import PRESETS, Preset
 from qpkit.papers.problems import read_data
+from qpkit.papers.settings import Settings, own_directions, own_rules, report_unused
+from qpkit.steps.names import barrier_rule, weighted_rule
 
 PAPERS = ("leulmi", "chaghoub", "souli", "moussaoui")
 MACHINE_EPSILON = 2.0**-52
 _STATED_EPSILON_HOLDS = ("2.2", "2.4", "2.6", "2.7")
+_UNCAPPED = ("3.4", "3.5", "3.6")
+_FITTED_DAMPING = 0.9  # the thesis does not print its ρ. This one fits the counts of those three tables
 _LONGEST_RUN = 2e12  # steps × n³. Past it lie hours of dense factorisations.
 
 
@@ -33,25 +37,6 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Changes to an experiment. None keeps the paper's value, or the course's where it prints none."""
-
-    tau: float | None = None  # the minorant's weight; for the thesis, the threshold of an adaptive θ
-    theta: float | str | None = None
-    eta0: float | None = None  # for Souli and Leulmi, every entry of the first ρ
-    sigma: float | None = None
-    epsilon: float | None = None
-    residuals: bool = True  # False keeps the thesis's zero right-hand sides
-
-    def __post_init__(self) -> None:
-        for name, high in (("tau", math.inf), ("eta0", math.inf), ("sigma", 1), ("epsilon", 1)):
-            if getattr(self, name) is not None:
-                check_number(name, getattr(self, name), 0, high)
-        if self.theta not in (None, "adaptive", "theory"):
-            check_number("theta", self.theta, 0, 1)
-
-
-@dataclass(frozen=True)
 class Experiment:
     """A cell, and the `solve` call that answers it from the problem's `start`."""
 
@@ -61,10 +46,10 @@ class Experiment:
 
     @property
     def too_long(self) -> bool:
-        return (
-            self.options.get("theta") == "theory"
-            and predicted_steps(self.cell) * self.cell.n**3 > _LONGEST_RUN
-        )
+        cell = self.cell
+        if not cell.start or self.options.get("theta") not in ("theory", _theory_theta(cell)):
+            return False
+        return predicted_steps(replace(cell, theta="theory")) * cell.n**3 > _LONGEST_RUN
 
 
 @cache
@@ -94,54 +79,96 @@ def thesis_epsilon(cell: Cell) -> float:
     return 1e-4 if cell.table in _STATED_EPSILON_HOLDS else MACHINE_EPSILON
 
 
+def _preset(cell: Cell) -> Preset:
+    return PRESETS["moussaoui-central" if cell.start.startswith("mu0") else "moussaoui-weighted"]
+
+
+def _theory_theta(cell: Cell) -> float:
+    return _preset(cell).theta(cell.n, 1)
+
+
+def last_target(cell: Cell, steps: int) -> float:
+    """n times the largest target of a thesis cell, after so many steps."""
+    first, factor = _schedule(cell)
+    return first * factor**steps
+
+
+def _schedule(cell: Cell) -> tuple[float, float]:
+    """n times the first target, and the factor that shrinks it at each step."""
+    if not cell.start:
+        raise ProblemError(f"This cell is from {cell.paper}, but only the thesis's counts follow a schedule.")
+    kind, value = cell.start.split("=")
+    theta = _theory_theta(cell) if cell.theta == "theory" else float(cell.theta)
+    if kind == "mu0":
+        return cell.n * float(value), 1 - theta
+    products = {"thesis-4": 2 / 3, "thesis-5": 0.6}.get(cell.problem, 0.5)  # each start's are all equal
+    return cell.n * (products if value == "start" else 0.5), (1 - theta) ** 2
+
+
 def predicted_steps(cell: Cell, epsilon: float | None = None) -> int:
-    """The count of a thesis cell from its target alone, with no linear algebra."""
-    kind, value = cell.start.split("=")
-    if kind == "mu0":
-        first, exponent, preset = float(value), 1, PRESETS["moussaoui-central"]
-    else:  # every printed start has equal products, so ω₀² is one number
-        products = {"thesis-4": 2 / 3, "thesis-5": 0.6}.get(cell.problem, 0.5)
-        first, exponent, preset = products if value == "start" else 0.5, 2, PRESETS["moussaoui-weighted"]
-    theta = preset.theta(cell.n, 1) if cell.theta == "theory" else float(cell.theta)
-    return (
-        math.floor(
-            math.log(cell.n * first / (epsilon or thesis_epsilon(cell))) / -math.log1p(-theta) / exponent
-        )
-        + 1
-    )
+    """The count of a thesis cell if it stops on its target. That takes no linear algebra."""
+    first, factor = _schedule(cell)
+    return math.floor(math.log(first / (epsilon or thesis_epsilon(cell))) / -math.log(factor)) + 1
 
 
-def _experiment(cell: Cell, settings: Settings) -> Experiment:
-    step = "wolfe" if cell.method == "line-search" else cell.method
-    options: dict[str, Any]
+def _barrier_experiment(cell: Cell, step: Any, settings: Settings) -> Experiment:
+    options: dict[str, Any] = {"step": step}
     if cell.paper == "souli":
+        weighted_rule(step, quadratic=cell.problem != "entropy")  # a wrong name is refused before any run
         epsilon = settings.epsilon or 1e-4
-        options = {"step": step, "rho": settings.eta0, "shrink": settings.sigma or 0.1, "centring": epsilon}
+        options |= {"rho": settings.eta0, "shrink": settings.sigma or 0.1, "centring": epsilon}
         return Experiment(cell, "weighted-barrier", options | {"tolerance": epsilon})
-    if cell.paper != "moussaoui":
-        options = {"step": step, "eta0": settings.eta0, "sigma": settings.sigma or 0.1}
-        options |= {"tau": settings.tau or 0.5} if step == "minorant" else {}
-        return Experiment(cell, "barrier", options | {"tolerance": settings.epsilon or 1e-5})
+    barrier_rule(step, None)
+    options |= {"eta0": settings.eta0, "sigma": settings.sigma or 0.1}
+    options |= {"tau": settings.tau or 0.5} if step == "minorant" else {}
+    return Experiment(cell, "barrier", options | {"tolerance": settings.epsilon or 1e-5})
 
-    # Most printed starts miss the linear equations, so even a "full-step" run may need its first steps cut.
-    options = {"stop": "target", "damping": 0.95, "residuals": settings.residuals, "tau": settings.tau}
-    options["theta"] = settings.theta or (cell.theta if cell.theta == "theory" else float(cell.theta))
+
+def _barrier_experiments(cell: Cell, settings: Settings) -> list[Experiment]:
+    """The cell's own. After a line search, which ends a printed row, come the course's and the reader's."""
+    if cell.method != "line-search":
+        return [_barrier_experiment(cell, cell.method, settings)]
+    ours = ["exact"] if cell.problem == "entropy" else ["tight-majorant", "exact"]
+    theirs = {each.method for each in printed(cell.paper, cell.table)}
+    added = {name: name for name in ours}
+    for label, rule in own_rules(settings).items():
+        if label not in (*ours, *theirs):
+            added[label] = rule
+        elif rule != ("wolfe" if label == "line-search" else label):
+            raise ProblemError(f"The table has a row {label!r} already. Give your rule another label.")
+    return [
+        _barrier_experiment(cell, "wolfe", settings),
+        *(_barrier_experiment(_added(cell, label), rule, settings) for label, rule in added.items()),
+    ]
+
+
+def _thesis_experiments(cell: Cell, settings: Settings) -> list[Experiment]:
+    """The cell's own, then one for each of the reader's directions."""
+    theta = settings.theta or (cell.theta if cell.theta == "theory" else float(cell.theta))
+    options = {"theta": theta, "tau": settings.tau, "residuals": settings.residuals}
     options["tolerance"] = settings.epsilon or thesis_epsilon(cell)
+    printed_with_cap = cell.table not in _UNCAPPED or isinstance(theta, str)
+    if printed_with_cap if settings.capped is None else settings.capped:
+        # Most printed starts miss the linear equations, so even a "full-step" run may cut its first steps.
+        options |= {"stop": "target", "damping": 0.95}
+    else:
+        options |= {"stop": "products", "damping": _FITTED_DAMPING, "capped": False}
     kind, value = cell.start.split("=")
-    if kind == "mu0":
-        return Experiment(cell, "central-path", options | {"power": 2, "mu0": float(value)})
-    return Experiment(cell, "weighted-path", options | {"power": 1.5, "omega0": value})
+    options[kind] = float(value) if kind == "mu0" else value
+
+    method, power = _preset(cell)[:2]
+    same_theta = {"theta": _theory_theta(cell)} if theta == "theory" else {}  # the table's, for any direction
+    return [
+        Experiment(cell, method, options | {"power": power}),
+        *(
+            Experiment(_added(cell, label), method, options | same_theta | direction)
+            for label, direction in own_directions(settings).items()
+        ),
+    ]
 
 
-def _with_added_columns(cells: list[Cell]) -> list[Cell]:
-    """After each line search, which ends a printed row: the tight majorant and the exact step."""
-    extended = []
-    for cell in cells:
-        extended.append(cell)
-        if cell.method == "line-search":
-            added = ["exact"] if cell.problem == "entropy" else ["tight-majorant", "exact"]
-            extended += [replace(cell, method=method, iterations=None, seconds=None) for method in added]
-    return extended
+def _added(cell: Cell, label: str) -> Cell:
+    return replace(cell, method=label, iterations=None, seconds=None)
 
 
 def experiments(
@@ -159,4 +186,10 @@ def experiments(
     elif not full:
         sizes = {(c.paper, c.table): sorted({d.n for d in printed(c.paper, c.table)})[:2] for c in cells}
         cells = [cell for cell in cells if cell.n <= 20 or cell.n in sizes[cell.paper, cell.table]]
-    return [_experiment(cell, settings or Settings()) for cell in _with_added_columns(cells)]
+    settings = settings or Settings()
+    report_unused(settings, (cell.paper for cell in cells))
+    return [
+        each
+        for cell in cells
+        for each in (_thesis_experiments if cell.start else _barrier_experiments)(cell, settings)
+    ]

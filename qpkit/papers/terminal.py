@@ -10,7 +10,7 @@ from tqdm import tqdm
 from qpkit.papers.runner import Row, report, run
 from qpkit.papers.tables import Cell, Experiment
 
-_OURS = ("iterations", "replaced", "seconds", "status", "objective")
+_OURS = ("iterations", "replaced", "seconds", "status", "objective", "gap")
 
 
 def _csv_line(row: Row) -> list[object]:
@@ -37,7 +37,9 @@ def reproduce_in_terminal(chosen: list[Experiment], stream: TextIO) -> bool:
                 break
             finally:
                 notes = [
-                    f"  n = {r.cell.n}, {r.label}: {r.message}" for r in rows[first:] if r.status == "error"
+                    f"  n = {r.cell.n}, {r.label}: {r.message}"
+                    for r in rows[first:]
+                    if r.status in ("error", "not run")
                 ]
                 bar.write("\n".join([f"{paper}, table {table}", repr(report(rows[first:])), *notes, ""]))
 
