@@ -6,7 +6,7 @@ import pytest
 from support import METHODS, ROOT
 
 from qpkit.cli import main
-from qpkit.papers import _terminal
+from qpkit.papers import terminal
 
 SAMPLE = ROOT / "tests" / "data" / "sample.qps"
 
@@ -48,6 +48,7 @@ def test_reproduce_writes_the_printed_columns_and_ours(tmp_path, capsys):
         "our_seconds",
         "our_status",
         "our_objective",
+        "our_gap",
     ]
     assert [(row["iterations"], row["our_iterations"]) for row in rows] == [
         ("355", "355"),
@@ -58,14 +59,14 @@ def test_reproduce_writes_the_printed_columns_and_ours(tmp_path, capsys):
 
 
 def test_an_interrupt_keeps_the_finished_rows(tmp_path, monkeypatch):
-    path, real = tmp_path / "out.csv", _terminal.run
+    path, real = tmp_path / "out.csv", terminal.run
 
     def run(experiment):
         if len(read_rows(path)) == 2:  # they are on disk already
             raise KeyboardInterrupt
         return real(experiment)
 
-    monkeypatch.setattr(_terminal, "run", run)
+    monkeypatch.setattr(terminal, "run", run)
     assert main(["reproduce", "moussaoui", "--csv", str(path)]) == 130 and len(read_rows(path)) == 2
 
 

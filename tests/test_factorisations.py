@@ -23,6 +23,15 @@ def test_each_solves_a_quasi_definite_system(kind, size, neighbours):
         assert stored.factor(scale * diagonal, False)(rhs) == pytest.approx(expected)
 
 
+def test_a_system_too_large_for_32_bit_keys():
+    size = 47_000  # its square is past 2³¹
+    matrix = sp.coo_array(sp.diags([1.0, 1.0], [-1, 1], (size, size)))
+    rows, columns, rhs = matrix.row.astype(np.int32), matrix.col.astype(np.int32), np.ones(size)
+    for kind in (SparseLU, CondensedLU):
+        solution = kind(rows, columns, matrix.data, size).factor(np.full(size, 4.0), False)(rhs)
+        assert np.abs(matrix @ solution + 4 * solution - rhs).max() < 1e-12
+
+
 def chain_with_a_full_column():
     return sp.hstack([sp.diags([1.0, -2.0, 1.0], [0, 1, 2], (1500, 1502)), np.full((1500, 1), 5.0)])
 

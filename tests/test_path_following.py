@@ -96,10 +96,11 @@ def test_proximity_is_each_papers_measure():
 
 
 def test_d14_lemma_constant_and_observed_ratio():
-    root = np.sqrt(16 - 0.25**2)
-    assert 5 / 8 * (4 / root + 64 / root**3) == pytest.approx(1.2549, abs=1e-4)
     trace = centred_run(8, 0, "central-path", power=2, theta="adaptive", damping=False).trace
-    assert (proximity(trace.products[1:] / trace.mu[1:, None], 1, 2) < 0.5 * trace.proximity**2).all()
+    after, delta = proximity(trace.products[1:] / trace.mu[1:, None], 1, 2), trace.proximity
+    root = np.sqrt(16 - delta**2)
+    assert (5 / 8 * (4 / root + 64 / root**3)).max() == pytest.approx(1.2549, abs=1e-4)
+    assert (after < 0.5 * delta**2).all()
 
 
 @pytest.mark.parametrize("power", [0.5, 1, 1.5, 2, 2.7])

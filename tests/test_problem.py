@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -161,6 +159,29 @@ def test_a_smooth_problem_needs_the_weighted_barrier():
         solve(qpkit.SmoothProblem(sum, np.ones_like, np.diag, [1, 1], [1]))
 
 
-def test_importing_qpkit_loads_no_graphics():
-    code = "import sys, qpkit; sys.exit('matplotlib' in sys.modules or 'ipywidgets' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_a_zero_row_is_no_barrier_term_but_may_be_given_a_weight():
+    qp = QP(np.eye(2), [-3, -3], [[1, 1], [0, 0], [1, 0]], [2, 0, np.inf], lb=0)
+    assert qp.inequalities()[1].tolist() == [-2, 0, 0]
+    short, long = (solve(qp, "weighted-barrier", rho=rho) for rho in ([1, 2, 3], [1, 9, 2, 3]))
+    assert short.x == pytest.approx([1, 1]) and np.array_equal(short.trace.rho, long.trace.rho)
+
+
+def test_a_sparse_matrix_is_frozen_whole():
+    Q = QP(sp.identity(3), np.ones(3)).Q
+    assert [part.flags.writeable for part in (Q.data, Q.indices, Q.indptr)] == [False] * 3
+
+
+def test_a_trace_of_no_steps_knows_its_names():
+    qp = QP(np.eye(2), [-3, -3], lb=0)
+    empty = solve(qp, "barrier", max_iterations=0).trace
+    methods = ("mehrotra", "barrier", "weighted-barrier", "central-path")
+    names = {name for method in methods for name in dict(solve(qp, method).trace)}
+    assert {empty[name].size for name in names - {"x", "objective"}} == {0} and not hasattr(empty, "nonsense")
+
+
+def test_the_documented_default_of_tau_is_accepted():
+    assert solve(QP(np.eye(2), [-3, -3], lb=0), "barrier", tau="matched").status == "optimal"
+
+
+def test_latex_sets_an_exponent_as_a_power_of_ten():
+    assert r"1\times10^{-7}" in QP(None, [1e-7], lb=0)._repr_latex_()

@@ -43,6 +43,9 @@ def test_closed_form_symbolically():
     closed = kappa * (alpha**2 / 2 - alpha) + alpha * (y - y**2) - sympy.log(1 + alpha * y)
     difference = q_eta.subs(x, x + alpha * d).subs(c, newtons_c) / eta - closed
     assert sympy.cancel(sympy.together(difference.diff(alpha))) == 0
+    numbers = {x: 2, Q: 3, a: 1, b: 0.5, d: 0.7, eta: 0.4, alpha: 0.6}
+    line = Line([float(y.subs(numbers))], float(kappa.subs(numbers)))
+    assert line.G(0.6) == pytest.approx(float(closed.subs(numbers)))
 
 
 def test_the_steps_minimise_their_curves_symbolically():
@@ -55,6 +58,16 @@ def test_the_steps_minimise_their_curves_symbolically():
     H = kappa * (alpha**2 / 2 - alpha) - N * alpha + N / phi**2 * (alpha * phi - sympy.log(1 + alpha * phi))
     quadratic = kappa * phi * alpha**2 + (kappa + N) * ((1 - phi) * alpha - 1)
     assert sympy.cancel(H.diff(alpha) * (1 + alpha * phi) - quadratic) == 0
+
+    line = Line([0.6, 0.3, -0.2], 0.5)
+    numbers = {r: 0.7, S: 0.7, N: 0.49, tau: 0.4, phi: 0.7, kappa: 0.5}
+    for formula, curve, step in (
+        (majorant, line.majorant(0.5), steps.majorant(line)),
+        (minorant, line.minorant(0.5, 0.4), steps.minorant(line, 0.4)),
+        (H, line.family(0.5, 0.7), line.family_step(0.7)),
+    ):
+        assert curve == pytest.approx(float(formula.subs(numbers | {alpha: 0.5})))
+        assert float(formula.diff(alpha).subs(numbers | {alpha: step})) == pytest.approx(0, abs=1e-12)
 
 
 def test_family_bounds_and_bracket():

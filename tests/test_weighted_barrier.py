@@ -79,6 +79,13 @@ def test_d8_quadratic_and_discriminant():
     printed = squares - (2 * n - 4) / (n * s) * (1 / gamma - 1 / beta)
     assert sympy.cancel((b**2 - 4 * a * c) / a**2 - printed) == 0
 
+    line = WeightedLine([0.5, -0.3, 0.1], 1, lambda a: 0.15 * a, lambda a: 0.15)
+    numbers = {n: 3, s: 0.05, gamma: line.gamma, beta: line.beta, alpha: steps.two_log(line)}
+    assert line.zeta(numbers[alpha]) == pytest.approx(float(zeta.subs(numbers)))
+    assert float(zeta.diff(alpha).subs(numbers)) == pytest.approx(0, abs=1e-12)
+    misprinted = a * alpha**2 + (s * (alpha + beta) - gamma * beta) * alpha + c
+    assert abs(misprinted.subs(numbers)) > 1e-3
+
 
 @pytest.mark.parametrize("step", RULES)
 @pytest.mark.parametrize("m", [2, 80])
