@@ -84,7 +84,7 @@ def test_delta_jumps_at_one_for_power_but_not_for_psi():
         (PSI["t - root"], "not increasing at xz/t = 0."),
         ((lambda t: np.log(t - 0.5), lambda t: 1 / (t - 0.5)), "not defined at xz/t = 0."),
         ((lambda t: -t, lambda t: -1), "not increasing at xz/t = 1"),
-        ((lambda t: np.sin(8 * t), lambda t: 1), "not increasing from 1"),
+        ((lambda t: np.sin(5 * t), lambda t: 1), "not increasing from 1"),
     ],
 )
 def test_a_psi_that_fails_ends_the_run_with_the_cause(psi, cause, theta):

@@ -52,12 +52,13 @@ class DenseLU:
     """Pivoted LU straight from LAPACK: for a small matrix, overhead is all that counts."""
 
     def __init__(self, rows: Any, columns: Any, values: Vector, size: int) -> None:
-        flat = np.bincount(rows * size + columns, values, size * size).astype(float, copy=False)
+        places = rows.astype(np.int64, copy=False) * size + columns
+        flat = np.bincount(places, values, size * size).astype(float, copy=False)
         self._matrix = flat.reshape(size, size)
         self.product = self._matrix.dot
 
     def slots(self, rows: Any, columns: Any) -> Any:
-        return rows * len(self._matrix) + columns
+        return rows.astype(np.int64, copy=False) * len(self._matrix) + columns
 
     def factor(self, diagonal: Vector, pivot: bool, update: Any = None) -> Solver:
         work = _updated(self._matrix, update)
