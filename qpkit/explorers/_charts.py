@@ -1,14 +1,16 @@
 """Charts of many runs: our counts against the printed ones."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from qpkit.explorers._history import decades
+from qpkit.explorers._history import decades, trim_legend
+from qpkit.explorers._runners import styles
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.papers import Row
 
-_STYLE_OF = {"line-search": "wolfe"}
+_MARKERS = "osD^v<>"
 
 
 def draw_reruns(canvas: Canvas, rows: Sequence[Row]) -> None:
@@ -19,45 +21,75 @@ def draw_reruns(canvas: Canvas, rows: Sequence[Row]) -> None:
         _draw_thesis_rows(canvas, rows)
     else:
         _draw_barrier_rows(canvas, rows)
+    trim_legend(canvas)
+
+
+def _panel(title: str, xlabel: str, ylabel: str, stops: Sequence[Any], heights: Any) -> Panel:
+    return Panel(title, xlabel, ylabel, (-0.5, len(stops) - 0.5), heights, "y", names=tuple(map(str, stops)))
+
+
+def _apart(order: int, count: int) -> float:
+    """A small shift sideways, so that ties stay visible."""
+    return min(0.1, 0.5 / count) * (order - (count - 1) / 2)
 
 
 def _draw_barrier_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
     sizes = sorted({row.cell.n for row in rows})
-    methods = {row.cell.method: _STYLE_OF.get(row.cell.method, row.cell.method) for row in rows}
-    limits = decades([[row.iterations, row.cell.iterations or np.nan] for row in rows])
-    printed = Panel(
-        "As printed",
-        "variables n",
-        "steps",
-        (-0.4, len(sizes) - 0.6),
-        limits,
-        "y",
-        names=tuple(map(str, sizes)),
-    )
-    legend = {name: method for method, name in methods.items()} | {"replaced": "over half replaced"}
+    looks = styles({row.cell.method: row.cell.method.replace("line-search", "wolfe") for row in rows})
+    heights = decades([[row.iterations, row.cell.iterations or np.nan] for row in rows])
+    printed = _panel("As printed", "variables n", "steps", sizes, heights)
+    legend = {look: method for method, look in looks.items()}
+    legend |= {"replaced": "over half replaced", "printed": "not optimal"}
     theirs, ours = canvas.panels(printed, printed._replace(title="Rerun here"), legend=legend)
-    for index, (method, name) in enumerate(methods.items()):
+    for order, (method, look) in enumerate(looks.items()):
         mine = [row for row in rows if row.cell.method == method]
-        places = (
-            np.array([sizes.index(row.cell.n) for row in mine]) + 0.04 * index - 0.06
-        )  # ties stay visible
-        counts = np.array([row.iterations for row in mine])
-        theirs.line(name, places, [row.cell.iterations or np.nan for row in mine], marker="o")
-        ours.line(name, places, counts, marker="o")
+        places = np.array([sizes.index(row.cell.n) for row in mine]) + _apart(order, len(looks))
+        counts, marker = np.array([row.iterations for row in mine]), _MARKERS[order % len(_MARKERS)]
+        failed = np.array([row.status != "optimal" for row in mine])
         rescued = 2 * np.array([row.replaced for row in mine]) > counts - 1  # the closing step is no rule's
+        theirs.line(look, places, [row.cell.iterations or np.nan for row in mine], marker=marker)
+        ours.line("printed", places[failed], counts[failed], markersize=14)
+        ours.line(look, places, counts, marker=marker)
         ours.line("replaced", places[rescued], counts[rescued], markersize=13)
 
 
+def _start(row: Row) -> str:
+    return row.cell.start.replace("mu0", "μ₀").replace("omega0", "ω₀").replace("=", " = ")
+
+
 def _draw_thesis_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
-    counts = np.array([(row.cell.iterations, row.iterations) for row in rows], dtype=float)
-    gaps, limits = np.array([max(row.gap, row.residual, 1e-16) for row in rows]), decades(counts)
+    """Across goes the first of θ, n and the start that varies. The next tells the curves apart."""
+    keys = {"reduction θ": lambda row: row.cell.theta, "variables n": lambda row: row.cell.n, "start": _start}
+    xlabel, *others = [name for name, key in keys.items() if len(set(map(key, rows))) > 1] or ["start"]
+    stops = sorted(set(map(keys[xlabel], rows)))
+    curves: dict[str, list[Row]] = {}
+    for row in rows:
+        words = f"n = {row.cell.n}" if "variables n" in others else _start(row) if others else "rerun here"
+        curves.setdefault(row.cell.method if row.cell.iterations is None else words, []).append(row)
+    looks = styles(dict.fromkeys(curves))
+    errors = {id(row): max(row.gap, row.residual, 1e-13) for row in rows}
+    heights = decades([[row.iterations, row.cell.iterations or np.nan] for row in rows])
     left, right = canvas.panels(
-        Panel("The counts", "steps, as printed", "steps, rerun here", limits, limits, "xy"),
-        Panel("Where the runs ended", "steps, rerun here", "gap or residual", limits, decades(gaps), "xy"),
-        legend={"point": "the printed count", "replaced": "another count"},
+        _panel("The counts", xlabel, "steps", stops, heights),
+        _panel(
+            "Where our runs ended", xlabel, "gap or residual", stops, decades(list(errors.values()), 1e-4)
+        ),
+        legend={"printed": "as printed"}
+        | {look: words for words, look in looks.items()}
+        | {"replaced": "not optimal"},
     )
-    left.line("guide", limits, limits)
-    same = np.array([row.matches for row in rows])
-    for name, kept in (("point", same), ("replaced", ~same)):
-        left.points(name, counts[kept])
-        right.line(name, counts[kept, 1], gaps[kept])
+    for order, (words, mine) in enumerate(curves.items()):
+        mine.sort(key=keys[xlabel])
+        places = np.array([stops.index(keys[xlabel](row)) for row in mine]) + 1.6 * _apart(order, len(curves))
+        ends, failed = np.array([errors[id(row)] for row in mine]), [row.status != "optimal" for row in mine]
+        joined = xlabel != "start" and len(set(places)) == len(places)
+        look: dict[str, Any] = {
+            "marker": "o",
+            "markersize": 5,
+            "linewidth": 1.3,
+            "linestyle": "-" if joined else "none",
+        }
+        left.line("printed", places, [row.cell.iterations or np.nan for row in mine], markersize=9)
+        left.line(looks[words], places, [row.iterations for row in mine], **look)
+        right.line(looks[words], places, ends, **look)
+        right.line("replaced", places[failed], ends[failed], markersize=9)

@@ -2,29 +2,31 @@
 
 from collections.abc import Callable
 from functools import cache, wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
 from qpkit import papers, planar
 from qpkit._numerics.checks import ProblemError, check_name
 from qpkit._numerics.form import form_of
+from qpkit.explorers import _solid as solid
 from qpkit.explorers._controls import choice
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
 from qpkit.explorers._history import draw_history, history_panel
+from qpkit.explorers._runners import labelled, merged, step_options
+from qpkit.explorers._words import not_used, outcome
 from qpkit.figures.canvas import Canvas
 from qpkit.methods import METHODS, solve
 from qpkit.problem import QP
-from qpkit.result import Result
 
 _Arguments = ParamSpec("_Arguments")
-_LEGEND = {"measured": "gap, or barrier weight", "second": "primal residual", "third": "dual residual"}
+_Made = TypeVar("_Made", bound=Explorer)
 _SHOWN = {
-    "gap": "measured",
-    "eta": "measured",
-    "rho_sum": "measured",
-    "primal_residual": "second",
-    "dual_residual": "third",
+    "gap": ("measured", "gap"),
+    "eta": ("measured", "η"),
+    "rho_sum": ("measured", "Σρ"),
+    "primal_residual": ("second", "primal residual"),
+    "dual_residual": ("third", "dual residual"),
 }
 
 
@@ -38,25 +40,35 @@ class CannotDraw(ProblemError):
 
 def as_problem(problem: QP | str) -> QP:
     if isinstance(problem, str):
-        check_name("problem", problem, planar.EXAMPLES + papers.PROBLEMS)
+        if check_name("problem", problem, (*planar.EXAMPLES, "solid", *papers.PROBLEMS)) == "solid":
+            return solid.example()
         problem = planar.example(problem) if problem in planar.EXAMPLES else papers.problem(problem)
     return form_of(problem, smooth=False).qp  # type: ignore[arg-type]
 
 
-def outcome(result: Result) -> str:
-    """A run's end in a few words."""
-    replaced = f", {result.replaced} replaced" if result.replaced else ""
-    status = "" if result.status == "optimal" else f", {result.status}"
-    return f"{result.iterations} steps{replaced}{status}"
+def convergence(
+    problem: QP | str = "thesis-5", *, method: str | None = None, step: Any = None, **options: Any
+) -> Explorer:
+    """The progress of each method on a problem of any size, with its iteration table.
+
+    `step` (one rule or several) and `solve`'s other options make runs of their own, first in the menu.
+    The method is "mehrotra" unless given, or "barrier" with a `step`, or "central-path" with a `psi`.
+    """
+    qp, rules = as_problem(problem), labelled("step", step, "yours")
+    usual = "barrier" if rules else "central-path" if "psi" in options else "mehrotra"
+    method = check_name("method", usual if method is None else method, METHODS)
+    settings = {"method": method, **options}
+    own = {f"{method}, {label}": settings | step_options(rule) for label, rule in rules.items()}
+    if options and not rules:
+        own = {f"{method}, with your options": settings}
+    for each in own.values():
+        solve(qp, **dict(each, max_iterations=0))  # so that a bad option is refused at once
+    return _convergence(qp, next(iter(own), method), "", own)
 
 
-def convergence(problem: QP | str = "thesis-5", *, method: str = "mehrotra") -> Explorer:
-    """The progress of each method on a problem of any size, with its iteration table."""
-    return _convergence(as_problem(problem), method, "")
-
-
-def _convergence(qp: QP, method: str, reason: str) -> Explorer:
-    run = cache(lambda method: solve(qp, method))
+def _convergence(qp: QP, first: str, reason: str, own: dict[str, Any]) -> Explorer:
+    runs = merged(own, {method: {"method": method} for method in METHODS})
+    run = cache(lambda label: solve(qp, **runs[label]))
 
     def draw(canvas: Canvas, method: str) -> Caption:
         result = run(method)
@@ -65,30 +77,36 @@ def _convergence(qp: QP, method: str, reason: str) -> Explorer:
         if result.iterations == 0:
             canvas.message(f"{method} took no step: {result.status}. {result.message}")
             return words
-        shown = {name: look for name, look in _SHOWN.items() if name in trace.names}
+        # A residual that is zero throughout has no place on a logarithmic axis.
+        shown = {name: look for name, look in _SHOWN.items() if name in trace.names and trace[name].any()}
         distance = np.abs(trace.objective - trace.objective[-1])[:-1]
         left, right = canvas.panels(
-            history_panel("Distance from optimality", "size", *(trace[name] for name in shown)),
+            history_panel("Distance from optimality", "size", [], *(trace[name] for name in shown)),
             history_panel("The objective settles", "|q − its last value|", distance),
-            legend=_LEGEND,
+            legend=dict(shown.values()),
         )
-        for name, look in shown.items():
-            draw_history(left, look, trace[name], first=len(trace) + 1 - len(trace[name]))
-        draw_history(right, "exact", distance)
+        for name, (look, _) in shown.items():
+            values = np.maximum(trace[name], 1.3 * left.limits[1][0])
+            draw_history(left, look, values, first=len(trace) + 1 - len(values))
+        draw_history(right, "exact", distance, label="distance from the last objective")
         return words + (f"\nThe objective is {result.objective:.8g}." if good else ""), trace.table()
 
     alt = "Two logarithmic plots against the step number: the gap and residuals, and the objective's error."
-    return Explorer("convergence", alt, {"method": choice("method", method, list(METHODS))}, draw)
+    return Explorer(
+        "convergence", alt, {"method": choice("method", first, list(runs))}, draw, problem=lambda: qp
+    )
 
 
-def or_convergence(explorer: Callable[_Arguments, Explorer]) -> Callable[_Arguments, Any]:
-    """A problem that cannot be drawn gets the convergence plots, with the reason."""
+def or_convergence(explorer: Callable[_Arguments, _Made]) -> Callable[_Arguments, _Made]:
+    """A problem that cannot be drawn gets the convergence plots, with the reason and what went unused."""
 
     @wraps(explorer)
-    def guarded(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Explorer:
+    def guarded(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Made:
         try:
             return explorer(*args, **kwargs)
         except CannotDraw as error:
-            return _convergence(error.qp, error.method, f"{error}\n")
+            unused = [name for name in kwargs if name != "problem"]
+            note = f"{not_used(unused, 'this is not the picture that you asked for')}\n" if unused else ""
+            return cast(_Made, _convergence(error.qp, error.method, f"{error}\n{note}", {}))
 
     return guarded

@@ -1,10 +1,15 @@
-"""G(α) in a window that fits it, with the wall and the steps that the rules choose."""
+"""G(α) in a window that fits it, with the wall and the rules' steps; and the entries of y as bars."""
 
+from collections.abc import Collection, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qpkit._numerics.checks import Vector
+from qpkit._numerics.checks import ProblemError, Vector, as_vector, check_name
+from qpkit.explorers._controls import slider
+from qpkit.explorers._region import MOST_NUMBERS
+from qpkit.explorers._words import number, subscript
 from qpkit.figures.canvas import Panel
 from qpkit.figures.pen import Pen
 from qpkit.steps import exact
@@ -25,6 +30,7 @@ class Window:
         if line.alpha_hat < self.end:  # a logarithm rises only very near its wall
             near = line.alpha_hat * (1 - np.logspace(-2, -12, 24))
             self.alphas = np.sort(np.r_[self.alphas, near])
+        self._taken: list[Vector] = []  # curves and labels, in shares of the window, for `label` to avoid
 
     def panel(self, title: str, ylabel: str = "G(α)", width: float = 1.15) -> Panel:
         return Panel(title, "step length α", ylabel, (0, self.end), self.ylim, width=width)
@@ -41,9 +47,41 @@ class Window:
 
     def draw(self, pen: Pen, name: str, curve: Any, step: float = np.nan) -> None:
         """A curve, and a dot on it at its step."""
-        pen.line(name, self.alphas, self.clipped(curve(self.alphas)))
+        values = self.clipped(curve(self.alphas))
+        self._taken.append(self._shares(values))
+        pen.line(name, self.alphas, values)
         if 0 < step <= self.end:
             pen.dot(name, step, curve(step))
+
+    def _shares(self, values: Vector) -> Vector:
+        """A curve's points in shares of the window, close enough together to stand for its steep parts."""
+        low, high = self.ylim
+        points = np.column_stack([self.alphas / self.end, ((values - low) / (high - low)).clip(-0.1, 1.1)])
+        points = points[np.isfinite(points).all(axis=1)]
+        if len(points) < 2:
+            return np.zeros((0, 2))
+        travelled = np.r_[0, np.abs(np.diff(points, axis=0)).sum(axis=1).cumsum()]
+        even = np.arange(0, travelled[-1], 0.025)
+        return np.column_stack([np.interp(even, travelled, each) for each in points.T])
+
+    def label(self, pen: Pen, name: str, words: str, curve: Any) -> None:
+        """Words beside a curve, where they are furthest from the curves and labels drawn so far."""
+        half, (low, high) = np.array([0.012 + 0.011 * len(words), 0.04]), self.ylim
+        on = self._shares(self.clipped(curve(self.alphas)))
+        sides = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]]) * (half + 0.008)
+        places = (on[:, None] + sides).reshape(-1, 2)
+        places = places[((places > half) & (places < 1 - half)).all(axis=1)]
+        if not len(places):
+            return
+        others = [each for each in self._taken if not np.array_equal(each, on)]
+
+        def room(points: Vector) -> Vector:
+            return (np.abs(places[:, None] - points) / half).max(axis=2).min(axis=1, initial=9)
+
+        clear = np.minimum(room(np.vstack([np.zeros((0, 2)), *others])), 3) - 5 * (room(on) < 1)
+        across, up = place = places[(clear + 0.1 * places[:, 0]).argmax()]
+        self._taken.append(place + np.outer([-1, 0, 1], [half[0], 0]))
+        pen.text(words, across * self.end, low + up * (high - low), style=name)
 
     def draw_G(self, pen: Pen) -> None:
         self.draw(pen, "G", self.line.G, self.best)
@@ -57,14 +95,50 @@ class Window:
         elif step == step:
             place, marker = (0.02, "<") if step <= 0 else (0.98, ">")
             pen.dot(name, place * self.end, low + 0.06 * (high - low), marker, 13)
+            side = "left" if step <= 0 else "right"
+            pen.text(f"step {number(step)}", place * self.end, low + 0.1 * (high - low), side, "bottom", name)
+
+
+def chosen_curves(curves: Any, known: Collection[str]) -> list[str]:
+    """The names that the reader asked for, in the order of `known`."""
+    names = curves if isinstance(curves, Iterable) and not isinstance(curves, str) else [curves]
+    asked = {check_name("curve", name, ["G", *known]) for name in names}
+    return [name for name in known if name in asked]
+
+
+def wall_panel(title: str, ylabel: str, m: int, ylim: tuple[float, float], width: float = 1.0) -> Panel:
+    """A panel with a place for each wall, at 1, 2, …"""
+    names = ("", *map(str, range(1, m + 1))) if m <= MOST_NUMBERS * min(1.0, 1.4 * width) else ()
+    return Panel(title, "wall i", ylabel, (0.4, m + 0.6), ylim, names=names, width=width)
+
+
+def draw_bars(pen: Pen, name: str, heights: Vector, shown: Any = slice(None), **look: Any) -> None:
+    places = np.arange(1, heights.size + 1)[shown]
+    if places.size:
+        pen.bars(name, places, heights[shown], 0.7 if heights.size < 60 else 1.0, **look)
 
 
 def slack_panel(y: Vector, width: float, *also: float) -> Panel:
+    """The window holds y and the values `also`."""
     reach = 1.15 * max(float(np.abs(y).max()), *(abs(value) for value in also), 1e-12)
-    names = ("", *map(str, range(1, y.size + 1))) if y.size <= 6 else ()
-    return Panel("The entries of y", "i", "yᵢ", (0.4, y.size + 0.6), (-reach, reach), "", None, names, width)
+    return wall_panel("The entries of y", "yᵢ", y.size, (-reach, reach), width)
 
 
-def draw_slacks(pen: Pen, y: Vector) -> None:
+def draw_slacks(pen: Pen, y: Vector, drag: bool = False, nearest: bool = False) -> None:
+    """`drag` gives each bar a handle, for `y_sliders`. `nearest` colours the wall that the ray meets."""
+    hit = (np.arange(y.size) == y.argmin()) & (y < 0) & nearest
     pen.horizontal("guide", 0)
-    pen.bars("bar", np.arange(1, y.size + 1), y, 0.7 if y.size < 60 else 1.0)
+    draw_bars(pen, "bar", y, ~hit, label="yᵢ")
+    draw_bars(pen, "second-bar", y, hit, label="the wall that the ray meets")
+    for index, entry in enumerate(y if drag else ()):
+        moved = partial(lambda name, _, height: {name: height}, f"y{index + 1}")
+        pen.handle(
+            f"y{index + 1}", index + 1, entry, moved, style="grip", along="y", label=subscript("y", index)
+        )
+
+
+def y_sliders(y: Any, low: float = -1.5, high: float = 0.95) -> dict[str, Any]:
+    entries = as_vector("y", y).tolist()
+    if not 1 <= len(entries) <= 8:
+        raise ProblemError(f"y has {len(entries)} entries, but there is room for 1 to 8 sliders.")
+    return {f"y{i + 1}": slider(subscript("y", i), entry, low, high) for i, entry in enumerate(entries)}

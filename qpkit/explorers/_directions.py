@@ -4,68 +4,79 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._numerics.checks import check_number
+from qpkit._numerics.checks import ProblemError, check_number
 from qpkit.explorers import _region as region
+from qpkit.explorers._animation import Animation
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._convergence import or_convergence
-from qpkit.explorers._explorer import WARNING, Animation, Explorer
+from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._history import draw_history, history_panel
-from qpkit.explorers._races import Frames
-from qpkit.explorers._stage import Stage, number
+from qpkit.explorers._runners import direction_control
+from qpkit.explorers._stage import Stage
+from qpkit.explorers._words import number
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
 from qpkit.methods import solve
 from qpkit.methods.proximity import pull
 from qpkit.problem import QP
 
+_TARGETS = np.linspace(0.01, 2, 120)
 
-def directions(*, power: float = 2.0, target: float = 0.3) -> Explorer:
-    """One product, now 1, and where Newton's method on tᵖ = targetᵖ sends it."""
-    t, targets = np.linspace(0, 2, 120), np.linspace(0.01, 2, 120)
 
-    def aim(target: Any, power: float) -> Any:
-        return 1 + pull(np.ones(1), target, power)
+def _published(pen: Pen) -> None:
+    pen.horizontal("guide", 0)
+    for name, power, words, at in (
+        ("armijo", 0.5, "½", 0.12),
+        ("bound", 1, "1", 0.02),
+        ("second", 2, "2", 0.04),
+    ):
+        aims = 1 + pull(np.ones(1), _TARGETS, power)
+        pen.line(name, _TARGETS, aims, linewidth=1.4, label=f"p = {words}")
+        side = ("left", "top" if power < 1 else "bottom")
+        pen.text(f"p = {words}", at, np.interp(at, _TARGETS, aims) + 0.14 * (power == 1), *side, name)
 
-    def published(pen: Pen) -> None:
-        pen.horizontal("guide", 0)
-        for name, each in (("armijo", 0.5), ("bound", 1), ("second", 2)):
-            pen.line(name, targets, aim(targets, each))
 
-    def draw(canvas: Canvas, power: float, target: float) -> str:
-        lands = aim(target, check_number("power", power))[0]
-        legend = {
-            "G": "tᵖ",
-            "ray": "tangent",
-            "target": "target",
-            "point": "Newton's aim",
-            "family": "this p",
-        }
+def directions(*, power: float | None = None, target: float = 0.3, psi: Any = None) -> Explorer:
+    """One product, now 1, and where Newton's method on ψ(product/target) = ψ(1) sends it.
+
+    ψ(u) is uᵖ, with p = 2 unless given, or else `psi`. It is drawn in units in which a power reads tᵖ.
+    """
+    direction, chosen = direction_control(psi, power, 0.25)
+    t = np.linspace(0.002, 2, 160)
+
+    def draw(canvas: Canvas, target: float, **which: Any) -> str:
+        psi, p = chosen(**which), which.get("power")
+        lands = 1 + pull(np.ones(1), target, psi=psi)[0]
+        unit = target**p if p else 1.0
+        curve = unit * np.broadcast_to(psi[0](np.r_[t, 1, target] / target), t.size + 2)
+        (now, level), slope = curve[-2:], unit * np.ravel(psi[1](np.array([1 / target])))[0] / target
+        low, high = np.nan_to_num([min(level, now), max(level, now)])
+        span = max(high - low, 0.3 * abs(np.nan_to_num(slope)), 1e-9)
+        name, heights = ("tᵖ", (-0.1, 2.2)) if p else ("ψ(t ÷ target)", (low - 0.7 * span, high + span))
+        legend = {"G": name, "ray": "tangent", "sample": "now", "target": "target", "point": "Newton's aim"}
         left, right = canvas.panels(
-            Panel("Newton's method follows the tangent", "product t", "tᵖ", (-0.7, 2), (-0.1, 2.2)),
-            Panel("For every target", "target", "Newton's aim", (0, 2), (-0.8, 2.2), scenery=published),
-            legend=legend | {"armijo": "p = ½", "bound": "p = 1", "second": "p = 2"},
+            Panel("Newton's method follows the tangent", "product t", name, (-0.7, 2), heights),
+            Panel("For every target", "target", "Newton's aim", (0, 2), (-0.8, 2.2), scenery=_published),
+            legend=legend | {"family": "this p" if p else which["psi"]},
         )
         left.vertical("guide", 0)
-        left.horizontal("guide", target**power)
-        left.line("G", t, t**power)
-        left.line("ray", [-1, 3], [1 - 2 * power, 1 + 2 * power])
-        left.line("sample", 1, 1)
-        left.line("target", target, target**power, markersize=11)
-        left.line("point", lands, target**power)
-        right.line("family", targets, aim(targets, power))
+        left.horizontal("guide", level)
+        left.line("G", t, curve[:-2])
+        left.line("ray", [-1, 3], [now - 2 * slope, now + 2 * slope])
+        left.line("sample", 1, now)
+        left.line("point", lands, level)
+        right.line("family", _TARGETS, 1 + pull(np.ones(_TARGETS.size), _TARGETS, psi=psi), alpha=0.75)
         right.line("point", target, lands)
-        words = (
-            f"The product is 1 and its target is {number(target)}. With p = {power:g}, "
-            f"Newton aims at {number(lands)}."
+        left.handle(
+            "point", target, level, lambda x, _: {"target": x}, style="target", along="x", label="target"
         )
-        return words + (
-            f"\n{WARNING}That is negative: a full step would leave the orthant." if lands < 0 else ""
-        )
+        words = f"The product is 1 and its target is {number(target)}."
+        if not np.isfinite(lands):
+            return f"{words}\n{WARNING}ψ is not defined, or not increasing, from 1 to {number(1 / target)}."
+        words += f" With {f'p = {p:g}' if p else which['psi']}, Newton aims at {number(lands)}."
+        return words + f"\n{WARNING}That is negative: a full step would leave the orthant." * int(lands < 0)
 
-    controls = {
-        "power": slider("power p", power, 0.25, 3.0, 0.25),
-        "target": slider("target", target, 0.02, 1.4, 0.02),
-    }
+    controls = direction | {"target": slider("target", check_number("target", target), 0.02, 1.4)}
     alt = (
         "The curve t to the power p with its tangent at 1, which meets the target level short of the target."
     )
@@ -74,91 +85,132 @@ def directions(*, power: float = 2.0, target: float = 0.3) -> Explorer:
 
 @or_convergence
 def target_and_gap(
-    problem: QP | str = "thesis-1", *, theta: float = 0.9, power: float = 2.0, **start: Any
+    problem: QP | str = "thesis-1",
+    *,
+    theta: float = 0.9,
+    power: float | None = None,
+    psi: Any = None,
+    **start: Any,
 ) -> Explorer:
-    """A damped run that stops when nμ < 1e-4, and the gap that it leaves. `start` may give x0, y0 and z0."""
+    """A damped run that stops when mμ < 1e-4, and the gap that it leaves. `start` goes to `solve`."""
     stage = Stage(problem, "central-path")
+    direction, chosen = direction_control(psi, power, 0.5)
+    if "stop" in start:
+        raise ProblemError("stop cannot be given here: the picture compares two stops.")
+    options = {"mu0": 1.0, "tolerance": 1e-4, "max_iterations": 3000, **start}
+    solve(
+        stage.qp, "central-path", **dict(options, max_iterations=0)
+    )  # so that a bad option is refused at once
+    epsilon, gap = options["tolerance"], "xᵀz" if stage.standard else "sᵀz"
 
-    def draw(canvas: Canvas, theta: float, power: float) -> str:
-        options = {"theta": theta, "power": power, "mu0": 1.0, "tolerance": 1e-4, **start}
-        printed = solve(stage.qp, "central-path", stop="target", **options)
-        honest = solve(stage.qp, "central-path", stop="products", **options)
-        trace = max(printed, honest, key=lambda result: result.iterations).trace
-        targets, left_over = stage.m * trace.mu, printed.trace.gap[-1]
-        (pen,) = canvas.panels(
-            history_panel("What is asked for, and what is reached", "size", trace.gap, targets, floor=1e-9),
-            legend={
-                "central-path": "target nμ",
-                "iterates": "gap xᵀz",
-                "bound": "ε",
-                "failure": "the target rule stops",
-            },
+    def draw(canvas: Canvas, theta: float, **which: Any) -> str:
+        printed, honest = (
+            solve(stage.qp, "central-path", stop=stop, theta=theta, psi=chosen(**which), **options)
+            for stop in ("target", "products")
         )
-        pen.horizontal("bound", 1e-4)
-        pen.vertical("failure", printed.iterations, linewidth=1.4)
+        trace = max(printed, honest, key=lambda result: result.iterations).trace
+        if not len(trace):
+            raise ProblemError(printed.message)
+        targets = stage.m * trace.mu
+        (pen,) = canvas.panels(
+            history_panel(
+                "What is asked for, and what is reached",
+                "size",
+                trace.gap,
+                targets,
+                epsilon,
+                floor=1e-5 * epsilon,
+            ),
+            legend={"central-path": "target mμ", "iterates": f"gap {gap}"},
+        )
+        pen.horizontal("bound", epsilon, label="ε")
+        pen.text("ε", pen.limits[0][0], epsilon, "left", "bottom")
+        pen.vertical("failure", printed.iterations, linewidth=1.4, label="the stop on the target")
+        side = "left" if printed.iterations < len(trace) / 2 else "right"
+        pen.text("the target rule stops", printed.iterations, pen.limits[1][1], side, "top", "failure")
         draw_history(pen, "central-path", targets)
         draw_history(pen, "iterates", trace.gap)
+        for result in (printed, honest):
+            if result.status not in ("optimal", "inaccurate"):
+                return f"{WARNING}The run ends after {result.iterations} steps. {result.message}"
         return (
-            f"The target passes ε after {printed.iterations} steps, when the gap is {number(left_over)}. "
-            f"The gap passes ε after {honest.iterations}.\n"
-            + ("" if printed.status == "optimal" else WARNING)
-            + f"Stopped on the target, the run is {printed.status}."
+            f"The target passes ε after {printed.iterations} steps, when the gap is "
+            f"{number(printed.trace.gap[-1])}. The gap passes ε after {honest.iterations}.\n"
+            f"{'' if printed.status == 'optimal' else WARNING}Stopped on the target, the run is {printed.status}."
         )
 
     controls = {
-        "theta": slider("reduction θ", check_number("theta", theta, 0, 1), 0.1, 0.95, 0.05),
-        "power": slider("power p", power, 1.0, 3.0, 0.25),
-    }
+        "theta": slider("reduction θ", check_number("theta", theta, 0, 1), 0.1, 0.95, 0.05)
+    } | direction
     alt = "On a logarithmic axis the target falls steeply past ε, while the gap falls far more slowly."
-    return Explorer("target-and-gap", alt, controls, draw)
+    return stage.explorer("target-and-gap", alt, controls, draw)
 
 
 @or_convergence
-def predictor_corrector(problem: QP | str = "edge", *, theta: float | None = None) -> Animation:
-    """Mehrotra's two moves in each step, beside the short-step method, whose θ is 1/(2√n) unless given."""
-    stage = Stage(problem, "mehrotra")
-    plane, fast = stage.plane, solve(stage.qp, tolerance=1e-6).trace
-    points, predicted = plane.project(fast.x), plane.project(fast.predicted_x.reshape(-1, stage.qp.n))
-    legend = {
-        "predictor": "predictor",
-        "mehrotra": "corrected steps",
-        "iterates": "short steps",
-        "central-path": "path",
-    }
+def predictor_corrector(
+    problem: QP | str = "edge", *, theta: float | None = None, follow: bool | None = None, limits: Any = None
+) -> Animation:
+    """Mehrotra's two moves in each step, beside the short-step method, whose θ is 1/(2√m) unless given."""
+    stage = Stage(problem, "mehrotra", limits=limits)
+    legend = {"predictor": "predictor", "mehrotra": "corrected steps", "iterates": "short steps"}
 
-    def run(theta: float) -> Frames:
-        result = solve(stage.qp, "central-path", theta=theta, mu0=fast.gap[0] / stage.m, tolerance=1e-6)
-        slow = result.trace
+    def run(theta: float, follow: bool = False) -> Any:
+        fast = stage.remembered("fast", lambda: solve(stage.qp).trace)
+        result = solve(stage.qp, "central-path", theta=theta, mu0=fast.gap[0] / stage.m, max_iterations=5000)
+        slow, gaps = result.trace, history_panel("The gaps", "gap", fast.gap, result.trace.gap, floor=1e-9)
+        gaps = gaps._replace(xlim=(0.7, 1.3 * max(len(fast), len(slow), 5)), log="xy")
 
-        def draw(canvas: Canvas, step: int) -> str:
-            left, middle, right = canvas.panels(
-                region.region_panel(plane, "Predictor-corrector", stage.draw_plain),
-                region.region_panel(plane, "Short steps", stage.draw_plain),
-                history_panel("The gaps", "gap", fast.gap, slow.gap, floor=1e-9, width=0.7),
-                legend=legend,
-            )
-            k = min(step, len(fast))
-            for before, aim in zip(points[:k], predicted[:k], strict=True):
-                left.arrow("predictor", before, aim)
-            left.points("mehrotra", points[: k + 1], marker="o", markersize=4, linewidth=1.5)
-            middle.points("iterates", plane.project(slow.x[: step + 1]))
-            draw_history(right, "mehrotra", fast.gap, step)
-            draw_history(right, "measured", slow.gap, step)
-            words = f"The predictor-corrector needs {len(fast)} steps, and the short-step method {len(slow)}."
-            if 0 < step <= len(fast):
-                words += (
-                    f"\nStep {step}: the predictor gets {fast.reach[k - 1]:.0%} of the way, so σ = "
-                    f"{number(fast.sigma[k - 1])}; the corrected step has length {number(fast.alpha[k - 1])}."
+        def draw(canvas: Canvas, step: int, beat: int) -> str:
+            now = step if beat else step - 1
+            if stage.drawn:
+                points = stage.project(fast.x)
+                aims = stage.project(fast.predicted_x.reshape(-1, stage.qp.n))[step - 1 : step]
+                near = [*points[step - 1 : step + 1], *aims] if follow and step > 1 else None
+                first = stage.panel("Predict, then correct", 1.2, hold=points, zoom=near)
+                pen, chart = stage.panels(canvas, first, gaps, legend=legend)
+                if len(slow):
+                    stage.draw_route(pen, "iterates", stage.project(slow.x), now, linewidth=1.0)
+                stage.draw_route(pen, "mehrotra", points, now, marker="o", markersize=4, linewidth=1.5)
+                region.mark(pen, "mehrotra", stage.seen(points[now]))
+                for aim in aims if step else ():  # last, as the corrected step often lies along it
+                    pen.arrow("predictor", points[step - 1], aim)
+            else:
+                lengths = Panel(
+                    "How far each move gets", "Newton step", "length", (0.3, len(fast) + 0.7), (0, 1.05)
                 )
-            return words + ("" if result.status == "optimal" else f"\n{WARNING}{result.message}")
+                words = {
+                    "second-bar": "predictor",
+                    "bar": "corrected step",
+                    "mehrotra": "Mehrotra",
+                    "iterates": "short steps",
+                }
+                pen, chart = canvas.panels(lengths, gaps, legend=words)
+                pen.bars("second-bar", np.arange(1, step + 1) - 0.2, fast.reach[:step], 0.38)
+                pen.bars("bar", np.arange(1, now + 1) + 0.2, fast.alpha[:now], 0.38)
+            done = now == len(fast) or stage.previews
+            draw_history(chart, "iterates", slow.gap, now, ahead=done, marker="none")
+            draw_history(chart, "mehrotra", fast.gap, now, ahead=done)
+            lines = [_moves(fast, step, beat)]
+            if done:
+                lines += [
+                    f"Mehrotra's method needs {len(fast)} steps, and the short-step method {len(slow)}."
+                ]
+                lines += [] if result.status == "optimal" else [WARNING + result.message]
+            return "\n".join(lines)
 
-        return max(len(fast), len(slow)), draw
+        return len(fast), draw, ("predict", "correct")
 
-    theta = 0.5 / stage.m**0.5 if theta is None else check_number("theta", theta, 0, 1)
-    alt = (
-        "The predictor-corrector reaches the optimum in a few long strides, "
-        "while short steps creep along the path."
-    )
-    return Animation(
-        "predictor-corrector", alt, {"theta": log_slider("short step's θ", theta, 0.05, 0.8)}, run
-    )
+    theory = 0.5 / max(stage.m, 2) ** 0.5
+    theta = theory if theta is None else check_number("theta", theta, 0, 1)
+    controls = {"theta": log_slider("short step's θ", theta, 0.05, 0.8, marks={"theory": theory})}
+    alt = "The predictor-corrector reaches the optimum in a few strides, while short steps creep along."
+    return stage.animation("predictor-corrector", alt, controls | stage.follow_switch(follow, True), run)
+
+
+def _moves(trace: Any, step: int, beat: int) -> str:
+    if not step:
+        return f"The start, where the gap is {number(trace.gap[0])}."
+    reach = trace.reach[step - 1]
+    gets = "is not blocked" if reach == 1 else f"is blocked after {min(reach, 0.999):.1%} of the way"
+    words = f"Step {step}: the predictor {gets}, and σ = {number(trace.sigma[step - 1])}."
+    return words + f" The corrected step has length {number(trace.alpha[step - 1])}." * beat

@@ -4,18 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from qpkit import newton_line
+from qpkit._numerics.checks import Vector
 from qpkit.explorers import _region as region
 from qpkit.explorers._controls import slider
 from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._curves import Window
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
-from qpkit.explorers._history import decades
-from qpkit.explorers._stage import Stage, number, numbers
+from qpkit.explorers._history import decades, trim_legend
+from qpkit.explorers._ray import Ray
+from qpkit.explorers._stage import Stage
+from qpkit.explorers._walls import WALL_BARS, draw_wall_bars, split_panel, wall_bars_panel, wall_multipliers
+from qpkit.explorers._words import number, numbers, subscript
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
-from qpkit.methods import solve
-from qpkit.methods.paths import path_point
+from qpkit.planar import Plane
 from qpkit.problem import QP
 
 
@@ -33,11 +35,13 @@ def convexity(*, coupling: float = 0.5, angle: float = 120.0) -> Explorer:
         )
         for name, sign in (("contour", 1), ("failure", -1)):
             levels = sign * np.linspace(0.3, 3, 9) ** 2
-            plane.points(
-                name, region.level_curves(lambda x: region.quadratic(Q, 0, x), square, levels), linewidth=1
-            )
+            curves = region.level_curves(lambda x: region.quadratic(Q, 0, x), square, levels)
+            if np.isfinite(curves).any():
+                plane.points(name, curves, linewidth=1)
         plane.points("G", [-2 * d, 2 * d])
+        plane.handle("point", 1.5 * d[0], 1.5 * d[1], _aim, label="the direction d")
         along.line("G", t, t**2 * (d @ Q @ d) / 2)
+        trim_legend(canvas)
         eigenvalues = np.linalg.eigvalsh(Q)
         verdict = "Convex: no line curves down." if eigenvalues[0] >= 0 else WARNING + "Not convex: a saddle."
         return (
@@ -46,9 +50,13 @@ def convexity(*, coupling: float = 0.5, angle: float = 120.0) -> Explorer:
 
     controls = {
         "coupling": slider("off-diagonal Q₁₂", coupling, -2.5, 2.5, 0.05),
-        "angle": slider("angle of d, degrees", angle, 0.0, 175.0, 5.0),
+        "angle": slider("angle of d, degrees", angle, 0.0, 360.0),
     }
     return Explorer("convexity", "Contours of a quadratic, and the parabola along one line.", controls, draw)
+
+
+def _aim(across: float, up: float) -> dict[str, float]:
+    return {"angle": float(np.degrees(np.arctan2(up, across))) % 360}
 
 
 def _cross(pen: Pen) -> None:
@@ -57,145 +65,153 @@ def _cross(pen: Pen) -> None:
 
 
 @or_convergence
-def optimality(problem: QP | str = "edge", *, c1: float | None = None, c2: float | None = None) -> Explorer:
-    """Move the linear term c, and watch the optimum, the active walls and their multipliers."""
-    stage = Stage(problem, "mehrotra")
-    plane, rows = stage.plane, np.arange(stage.m)
-    walls, size = region.wall_ends(plane), 0.2 * np.ptp(plane.limits, axis=1).min()
+def optimality(
+    problem: QP | str = "edge", *, c1: float | None = None, c2: float | None = None, limits: Any = None
+) -> Explorer:
+    """Move the linear term c or the walls, and watch the optimum, its forces and its multipliers."""
+    stage = Stage(problem, "mehrotra", limits=limits)
+    legend = {"gradient": "downhill, −∇q", "push": "a wall's push, zᵢaᵢ"} | WALL_BARS
+    room = None
+    if stage.drawn:  # for the arrows, wherever the optimum goes
+        room = np.transpose(stage.drawn.limits) + np.outer([-0.14, 0.14], np.ptp(stage.drawn.limits, axis=1))
 
-    def scenery(pen: Pen) -> None:
-        region.draw_region(pen, plane)
-        region.number_walls(pen, plane)
+    def draw(canvas: Canvas, **_: float) -> str:
+        x, z = stage.solution.x, wall_multipliers(stage)
+        s = stage.form.slack(x).clip(0)
+        active = np.flatnonzero(z > stage.unit * s / max(s.max(), 1e-300) ** 2 + 1e-300)
+        if stage.drawn:
+            first = stage.panel("The forces at the optimum", 1.2, path=False, contours=True, hold=room)
+            both = wall_bars_panel("Slack or multiplier, never both", s, z)
+            pen, bars = stage.panels(canvas, first._replace(equal=True), both, legend=legend)
+            _draw_forces(pen, stage.view, z, active)
+            draw_wall_bars(bars, s, z)
+        else:
+            panels = wall_bars_panel("The slacks", s), wall_bars_panel("The multipliers", z)
+            left, right = canvas.panels(*panels, legend=legend)
+            draw_wall_bars(left, s, None)
+            draw_wall_bars(right, None, z)
+        pushes = ", ".join(f"wall {row + 1} with z = {number(z[row])}" for row in active[:6])
+        pushes += f", and {active.size - 6} more" * (active.size > 6)
+        shown = numbers(np.round(stage.project(x) if stage.drawn else x, 7))
+        return f"The optimum is {shown}, where q = {number(stage.best)}.\nActive: {pushes or 'none'}."
 
-    def draw(canvas: Canvas, c1: float, c2: float) -> str:
-        qp = plane.qp.replace(c=[c1, c2])
-        result = solve(qp, tolerance=1e-12)
-        if result.multipliers is None or result.status != "optimal":
-            canvas.message(result.message)
-            return f"{WARNING}With this c the problem is {result.status}."
-        u, z = result.x, result.multipliers.inequality
-        s, gradient = plane.A @ u - plane.b, qp.Q @ u + qp.c
-        active, top = np.flatnonzero(z > s), max(1.1 * np.r_[s, z].max(), 1e-9)
-        names = tuple(str(row + 1) for row in rows) if stage.m <= 12 else ()
-        left, right = canvas.panels(
-            region.region_panel(plane, "The region and the contours of q", scenery)._replace(equal=True),
-            Panel(
-                "Slack or multiplier, never both",
-                "wall i",
-                "size",
-                (-0.6, stage.m - 0.4),
-                (0, top),
-                names=names,
-            ),
-            legend={
-                "optimum": "optimum",
-                "active": "active wall",
-                "step": "downhill, −∇q",
-                "bar": "slack sᵢ",
-                "second-bar": "multiplier zᵢ",
-            },
-        )
-        left.points("contour", region.level_curves(lambda p: region.quadratic(qp.Q, qp.c, p), plane.limits))
-        left.points("active", region.joined(ends for row, ends in walls.items() if row in active))
-        if active.size:
-            left.arrow("step", u, u - size * gradient / np.linalg.norm(gradient))
-        left.points("optimum", u)
-        right.bars("bar", rows - 0.19, s, 0.36)
-        right.bars("second-bar", rows + 0.19, z, 0.36)
-        pushes = ", ".join(f"wall {row + 1} with z = {number(z[row])}" for row in active)
-        return (
-            f"The optimum is {numbers(u)}, where q = {number(result.objective)}.\nActive: {pushes or 'none'}."
-        )
+    alt = "At the optimum the pull downhill and the walls' pushes cancel. Bars give slacks and multipliers."
+    return stage.explorer("optimality", alt, stage.cost_sliders(c1, c2), draw)
 
-    gradients = plane.polygon @ plane.qp.Q
-    reach = np.maximum(0.6 * np.ptp(gradients), 1.5 * np.abs(plane.qp.c).max() * (not gradients.any())) or 1.0
-    lows, highs = (-gradients.max(axis=0) - reach).tolist(), (-gradients.min(axis=0) + reach).tolist()
-    controls = {
-        f"c{i + 1}": slider(
-            region.subscript("linear term c", i), float(plane.qp.c[i]) if c is None else c, lows[i], highs[i]
-        )
-        for i, c in enumerate((c1, c2))
-    }
-    alt = "A polygon with contours and its optimum, beside bars of each wall's slack and multiplier."
-    return Explorer("optimality", alt, controls, draw)
+
+def _draw_forces(pen: Pen, view: Any, z: Vector, active: Any) -> None:
+    """All to one scale. Several pushes are also added up, tip to tail, to show that they cancel −∇q."""
+    if not active.size:
+        return
+    u, pushes = view.optimum, z[active, None] * view.A[active]
+    downhill = -(view.Q @ u + view.c)
+    scale = 0.26 * np.ptp(view.limits, axis=1).min() / np.linalg.norm([downhill, *pushes], axis=1).max()
+    if isinstance(view, Plane):
+        sides = region.joined(ends for row, ends in region.wall_ends(view).items() if row in active)
+        pen.points("wall", sides, linewidth=3.5, label="active wall")
+    if active.size > 1:
+        pen.points("note", u + scale * np.cumsum(pushes, axis=0), label="the pushes, tip to tail")
+        pen.points("note", [u, u - scale * downhill], label="their sum")
+    arrows = [
+        ("push", subscript("z", row) + subscript("a", row), push)
+        for row, push in zip(active, pushes, strict=True)
+    ]
+    for name, words, force in [("gradient", "−∇q", downhill), *arrows]:
+        tip = u + scale * force
+        pen.arrow(name, u, tip, linewidth=2.4)
+        ha, va = "left" if force[0] > 0 else "right", "bottom" if force[-1] > 0 else "top"
+        pen.text(words, tip[0], tip[1], ha, va, name, z=tip[2] if tip.size == 3 else None)
+    pen.points("optimum", u, markersize=14)
 
 
 @or_convergence
-def barrier_contours(problem: QP | str = "edge", *, eta: float | None = None) -> Explorer:
+def barrier_contours(problem: QP | str = "edge", *, eta: float | None = None, limits: Any = None) -> Explorer:
     """The contours of q_η and the path of its minimiser, beside the bound mη."""
-    stage = Stage(problem)
-    plane, etas = stage.plane, stage.unit * np.logspace(2.2, -3.2, 50)
-    excess = np.array([stage.qp.objective(x) for x in path_point(stage.qp, etas).x]) - stage.best
-
-    def bound(pen: Pen) -> None:
-        pen.line("bound", etas, stage.m * etas)
-        pen.line("central-path", etas, excess)
+    stage = Stage(problem, limits=limits)
+    etas = stage.unit * np.logspace(2.2, -3.2, 55 if stage.drawn else 14)
+    legend = {"target": "minimiser x(η)", "central-path": "its path", "contour": "contours", "bound": "mη"}
 
     def draw(canvas: Canvas, eta: float) -> str:
-        limits = decades(excess, stage.m * etas, floor=1e-9 * stage.unit)
-        left, right = canvas.panels(
-            region.region_panel(plane, "Contours of the barrier function", stage.draw_plain),
-            Panel("How far from optimal", "η", "q(x(η)) − q*", (etas[-1], etas[0]), limits, "xy", bound),
-            legend={
-                "target": "minimiser x(η)",
-                "central-path": "its path",
-                "optimum": "optimum",
-                "bound": "mη",
-            },
-        )
-        x = stage.draw_barrier(left, eta)
+        path = stage.remembered("by η", lambda: stage.centres(np.outer(etas, np.ones(stage.m))))
+        x, excess = stage.centre(eta), stage.objectives(path) - stage.best
+        heights = decades(excess, stage.m * etas, floor=1e-9 * stage.unit)
+        error = Panel("How far from optimal", "η", "q(x(η)) − q*", (etas[-1], etas[0]), heights, "xy")
+        if stage.drawn:
+            first = stage.panel("The barrier function", hold=stage.project(x))
+            left, right = stage.panels(canvas, first, error, legend=legend)
+            stage.draw_barrier(left, eta)
+            stage.draw_point(left, x, lambda *u: {"eta": _nearest_eta(stage, etas, path, u)}, "target")
+        else:
+            s = stage.form.slack(x)
+            left, right = canvas.panels(split_panel(s, eta / s), error, legend=legend | WALL_BARS)
+            draw_wall_bars(left, s, eta / s)
         above = stage.qp.objective(x) - stage.best
+        right.line("bound", etas, stage.m * etas)
+        right.line("central-path", etas, excess)
         right.vertical("guide", eta)
-        right.line("target", eta, above)
+        right.line("target", eta, above, markersize=11)
         return (
-            f"x(η) = {numbers(plane.project(x))}. Its objective is {number(above)} above the optimum, "
-            f"and the bound is mη = {number(stage.m * eta)}."
+            f"x(η) = {numbers(stage.project(x) if stage.drawn else x)}. Its objective is {number(above)} "
+            f"above the optimum, and the bound is mη = {number(stage.m * eta)}."
         )
 
     alt = (
         "Closed contours inside a polygon round a point of a curved path; its error stays under the line mη."
     )
-    return Explorer("barrier-contours", alt, {"eta": stage.eta_slider(eta, 2.0)}, draw)
+    return stage.explorer("barrier-contours", alt, {"eta": stage.eta_slider(eta, 2.0)}, draw)
+
+
+def _nearest_eta(stage: Stage, etas: Vector, path: Vector, u: Any) -> float:
+    places = np.linspace(0, etas.size - 1, 1000)
+    fine = np.column_stack([np.interp(places, np.arange(etas.size), each) for each in stage.project(path).T])
+    nearest = np.linalg.norm((fine - u) / np.ptp(stage.view.limits, axis=1), axis=1).argmin()
+    return float(np.geomspace(etas[0], etas[-1], 1000)[nearest])
 
 
 @or_convergence
 def newton_step(
-    problem: QP | str = "edge", *, eta: float | None = None, across: float = 0.25, up: float = 0.3
+    problem: QP | str = "edge",
+    *,
+    eta: float | None = None,
+    across: float | None = None,
+    up: float | None = None,
+    x0: Any = None,
+    limits: Any = None,
 ) -> Explorer:
     """The barrier function along a Newton ray, beside the parabola that Newton's method believes in."""
-    stage = Stage(problem)
+    stage = Stage(problem, limits=limits, x0=x0)
+    legend = {"G": "barrier function", "model": "Newton's model"}
 
     def draw(canvas: Canvas, eta: float, **place: Any) -> Caption:
-        x = stage.point(**place)
-        d, line = newton_line(stage.qp, x, eta)
-        window, drop = Window(line, reach=1.2), eta * line.decrement_squared
-        limits = (-0.62 * max(drop, -eta * window.ylim[0], 1e-12), 0.3 * max(drop, 1e-12))
-        left, right = canvas.panels(
-            stage.ray_panel(),
-            window.panel("Along the ray", "change in the barrier function")._replace(ylim=limits),
-            legend={
-                "step": "full step",
-                "failure": "one that leaves",
-                "G": "barrier",
-                "model": "Newton's parabola",
-                "beyond": "outside",
-            },
-        )
-        stage.draw_ray(left, x, d, line, eta, place)
-        window.draw_wall(right)
-        right.line("model", window.alphas, drop * (window.alphas**2 / 2 - window.alphas))
-        right.dot("model", 1, -drop / 2)
-        right.line("G", window.alphas, np.minimum(eta * line.G(window.alphas), 9 * drop))
-        verdict = (
+        ray = Ray(stage, eta, place)
+        line, window, drop = ray.line, Window(ray.line, reach=1.2), eta * ray.line.decrement_squared
+        heights = (-0.62 * max(drop, -eta * window.ylim[0], 1e-12), 0.3 * max(drop, 1e-12))
+        panel = window.panel("Along the ray", "change in the barrier function")._replace(ylim=heights)
+        (pen,) = ray.panels(canvas, panel, legend=legend)
+        if stage.flat:
+            ellipse = _model_contour(stage.plane, stage.project(ray.x), stage.project(ray.d), eta)
+            ray.pen.points("model", ellipse, linewidth=1.3, label="the model's contour through the point")
+        window.draw_wall(pen)
+        pen.line("model", window.alphas, drop * (window.alphas**2 / 2 - window.alphas))
+        pen.dot("model", 1, -drop / 2)
+        pen.line("G", window.alphas, np.minimum(eta * line.G(window.alphas), 9 * drop))
+        met = f"The ray meets a wall at α = {number(line.alpha_hat)}: wall {line.y.argmin() + 1}."
+        fate = (
             "The full step stays inside."
             if line.alpha_hat > 1
             else WARNING + "The full step leaves the region."
         )
-        return stage.caption(f"The ray meets a wall at α = {number(line.alpha_hat)}.\n{verdict}")
+        return ray.caption(f"{met if line.alpha_hat < np.inf else 'The ray meets no wall.'}\n{fate}")
 
-    controls = {"eta": stage.eta_slider(eta, 0.2), **stage.point_sliders(across, up)}
-    alt = (
-        "A Newton step that crosses a wall of the region; along it, "
-        "the barrier rises where the parabola falls."
-    )
-    return Explorer("newton-step", alt, controls, draw)
+    controls = {"eta": stage.eta_slider(eta, 0.2), **stage.point_sliders(across, up, (0.25, 0.3))}
+    alt = "A Newton step that crosses a wall; along it, the barrier rises where the parabola falls."
+    return stage.explorer("newton-step", alt, controls, draw)
+
+
+def _model_contour(plane: Plane, u: Vector, d: Vector, eta: float) -> Vector:
+    """The ellipse through u round u + d, on which Newton's quadratic model is level."""
+    rows = plane.A / (plane.A @ u - plane.b)[:, None]
+    hessian, angles = plane.Q + eta * rows.T @ rows, np.linspace(0, 2 * np.pi, 121)
+    curvatures, axes = np.linalg.eigh(hessian)
+    radii = np.sqrt(d @ hessian @ d / curvatures)
+    return u + d + (np.column_stack([np.cos(angles), np.sin(angles)]) * radii) @ axes.T

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit.figures.canvas import Panel
+from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
 
 
@@ -25,14 +25,33 @@ def history_panel(title: str, ylabel: str, *series: Any, floor: float = 1e-16, w
 
 
 def draw_history(
-    pen: Pen, name: str, values: Any, step: int | None = None, first: int = 0, **look: Any
+    pen: Pen, name: str, values: Any, step: int | None = None, first: int = 0, ahead: bool = True, **look: Any
 ) -> None:
-    """Values from step `first` on. What comes after `step` is faint, and a dot marks the present."""
+    """Values from step `first` on. A dot marks `step`, and what lies `ahead` of it is faint or left out."""
     values = np.maximum(values, 1e-300)
-    steps = np.arange(first, first + len(values))
+    steps = np.arange(first, first + len(values), dtype=float)
+    if pen.limits[0][0] > 0:  # a logarithmic axis of steps has no zero, so the start waits at its edge
+        steps = np.maximum(steps, pen.limits[0][0])
     shown = len(values) if step is None else min(len(values), max(0, step + 1 - first))
-    if shown < len(values):
-        pen.line(name, steps, values, alpha=0.18, **look)
-    pen.line(name, steps[:shown], values[:shown], **look)
+    kept = _thinned(len(values))
+    if ahead and step is not None:
+        pen.line(name, steps[kept], values[kept], **dict(look, alpha=0.2))
+    kept = np.r_[kept[kept < shown - 1], shown - 1] if shown else kept[:0]
+    pen.line(name, steps[kept], values[kept], **look)
     if shown:
         pen.dot(name, steps[shown - 1], values[shown - 1], size=8)
+
+
+def _thinned(count: int) -> Any:
+    """Every step of a short run. Of a long one, its opening and as many more as a panel can show."""
+    return np.arange(count) if count <= 600 else np.r_[:200, np.linspace(200, count - 1, 400).astype(int)]
+
+
+def trim_legend(canvas: Canvas) -> None:
+    """Leave in the legend only what this frame has drawn."""
+    scene = canvas.scene
+    drawn = {
+        mark.style for sheet in scene.sheets for mark in (*sheet.scenery, *sheet.marks) if len(mark.points)
+    }
+    for name in scene.legend.keys() - drawn:
+        del scene.legend[name]

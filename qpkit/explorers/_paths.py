@@ -1,209 +1,246 @@
-"""Lessons 08 to 10: iterates along central and weighted paths, in the plane and in their products."""
+"""Lessons 08 to 10: iterates along central and weighted paths, in the region and in their products."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from qpkit._numerics.checks import ProblemError, Vector, check_count, check_number
-from qpkit.explorers import _region as region
+from qpkit._numerics.checks import (
+    ProblemError,
+    Vector,
+    as_positive_vector,
+    check_count,
+    check_name,
+    check_number,
+)
+from qpkit.explorers._animation import Animation
 from qpkit.explorers._controls import live_when, log_slider, slider, switch
 from qpkit.explorers._convergence import or_convergence
-from qpkit.explorers._explorer import WARNING, Animation, Caption
-from qpkit.explorers._history import draw_history, history_panel
-from qpkit.explorers._products import draw_products, neighbourhood, products_panel
-from qpkit.explorers._races import Frames
-from qpkit.explorers._stage import Stage, number
-from qpkit.figures.canvas import Canvas
-from qpkit.figures.pen import Pen
+from qpkit.explorers._films import BEATS, PathFilm
+from qpkit.explorers._runners import direction_control
+from qpkit.explorers._stage import Stage
 from qpkit.methods import solve
-from qpkit.methods.proximity import proximity
+from qpkit.methods.proximity import PRESETS, proximity
 from qpkit.problem import QP
 from qpkit.result import Result
 
 _FALL = 1e-3  # a run ends when its target is this share of the first
-_ALT = (
-    "Iterates follow a path in the plane; their products follow a shrinking neighbourhood; δ stays under τ."
-)
+_ALT = "Iterates follow a path; their products chase a moving target; δ rises and falls in a sawtooth."
 
 
-def _controls(theta: float, tau: float, adaptive: bool, slowest: float = 0.025) -> dict[str, Any]:
-    reduction = log_slider("reduction θ", check_number("theta", theta, 0, 1), slowest, 0.98)
+def _controls(
+    stage: Stage, theta: Any, usual: float, theory: float, tau: float, adaptive: bool
+) -> dict[str, Any]:
+    """`usual` is θ unless it is given, as a number or as "theory"."""
+    if adaptive:
+        stage.unused("θ adapts. Switch that off to use it", theta=theta)
+    if isinstance(theta, str):
+        check_name("theta (which may also be a number)", theta, ["theory"])
+    theta = check_number("theta", usual if theta is None else theory if theta == "theory" else theta, 0, 1)
+    lowest = min(0.05, max(0.8 * theory, 0.1 * usual))
+    reduction = log_slider(
+        "reduction θ", theta, lowest, 0.98, marks={"theory": theory} if theory >= min(lowest, theta) else {}
+    )
     adapt = switch("adapt θ to reach τ", adaptive)
     live_when(reduction, adapt, False)
-    return {"theta": reduction, "tau": log_slider("proximity threshold τ", tau, 0.1, 5), "adaptive": adapt}
+    return {"theta": reduction, "tau": log_slider("proximity threshold τ", tau, 0.05, 5), "adaptive": adapt}
 
 
 def _solve(stage: Stage, method: str, target: Vector, theta: float, adaptive: bool, **options: Any) -> Result:
     first = {"mu0": target[0]} if method == "central-path" else {"omega0": np.sqrt(target)}
     tolerance = min(0.1, _FALL * stage.m * target.max())
-    options |= {"theta": "adaptive" if adaptive else theta, "stop": "target", "max_iterations": 2000}
+    options |= {"theta": "adaptive" if adaptive else theta, "stop": "target", "max_iterations": 5000}
     return solve(stage.qp, method, tolerance=tolerance, **first, **options)
 
 
-def _verdict(result: Result, tau: float) -> str:
-    trace = result.trace
-    if result.status not in ("optimal", "inaccurate"):
-        return WARNING + result.message
-    cut = int((trace.alpha < 1).sum())
-    words = (
-        f"The run takes {result.iterations} steps{f', {cut} of them damped,' if cut else ''} and ends "
-        f"with xᵀz = {number(trace.gap[-1])}."
-    )
-    if trace.proximity.max() > tau * (1 + 1e-6):
-        return f"{WARNING}{words} δ reaches {number(trace.proximity.max())}, above τ: no guarantee covers it."
-    return f"{words} δ never passes τ."
+def _start_off_the_path(stage: Stage, target: Vector, delta: float) -> None:
+    """Unless x0 is given, start to one side of the path, where δ is about `delta`."""
+    if stage.x0 is not None or not stage.drawn:
+        return
+    centre = stage.centre(target)
+    towards = stage.start - centre
+    for share in 0.5 * 0.75 ** np.arange(30):
+        x = centre + share * towards
+        if proximity(stage.form.slack(x) * stage.multipliers(x, target), target) <= delta:
+            break
+    stage.start_at(x)
 
 
-class _Film:
-    """The frames of one run. A step that was refused is shown too, as the last frame."""
-
-    def __init__(
-        self, stage: Stage, result: Result, power: float, tau: float, path: Vector | None = None
-    ) -> None:
-        trace = result.trace
-        if not len(trace.objective):
-            raise ProblemError(result.message)
-        self.stage, self.trace, self.tau, self.path = stage, trace, tau, path
-        self.verdict, self.failed = _verdict(result, tau), result.status == "left-orthant" and trace.complete
-        kept = len(trace.target)  # a very large problem's trace runs out of room for vectors
-        self.x, self.products, self.targets = (
-            np.vstack([trace[name][:kept], trace[f"rejected_{name}"]]) if self.failed else trace[name][:kept]
-            for name in ("x", "products", "target")
-        )
-        self.steps, scale = len(self.targets) - 1, self.targets.max(axis=1, keepdims=True)
-        shape = self.targets[0] / scale[0]
-        self.before = proximity(self.products[:-1] / scale[1:], shape, power)
-        self.after = proximity(self.products[1:kept] / scale[1:kept], shape, power)
-        # The two products on show are those with the most unequal targets, or else those that stray most.
-        strays = (self.products / self.targets - 1).sum(axis=0) + 1e6 * np.log(shape)
-        self.pair = sorted(np.argsort(strays)[[0, -1]].tolist())
-        self.outline = neighbourhood(self.targets[0], self.pair, power, tau)
-
-    def draw(self, scenery: Callable[[Pen], None], canvas: Canvas, step: int) -> Caption:
-        stage, pair, targets = self.stage, self.pair, self.targets
-        name = "central-path" if self.path is None else "weighted-path"
-        last = "failure" if self.failed and step == self.steps else "step"
-        letter = "x" if stage.m == stage.qp.n and not stage.qp.h.size else "s"
-        legend = {"iterates": "iterates", name: "path", "target": "target", "neighbourhood": "δ ≤ τ"}
-        # The window follows the target, or the iterate once that has fallen too far behind to be seen.
-        start = max(step - 1, 0)
-        lag = max(1.0, (self.products[start, pair] / targets[start, pair]).max() / 1.9)
-        left, middle, right = canvas.panels(
-            region.region_panel(stage.plane, "In the plane", scenery, 1.25)
-            if stage.flat
-            else history_panel("The gap", "xᵀz", self.trace.gap, width=1.25),
-            products_panel(targets[0], lag * targets[start], pair, letter, 1.0),
-            history_panel("Proximity", "δ", np.r_[self.before, self.tau], self.after, floor=1e-5, width=0.7),
-            legend=legend | {"second": "δ before a step", "measured": "δ after it", "bound": "τ"},
-        )
-        if stage.flat:
-            points = stage.plane.project(self.x[: step + 1])
-            left.points(name, [] if self.path is None else self.path, linewidth=2.6)
-            left.points("iterates", points, markersize=4 if self.steps < 40 else 2, linewidth=1.0)
-            left.points("point", points[-1])
-            if last == "failure":
-                left.arrow(last, points[-2], points[-1])
-        else:
-            draw_history(left, "iterates", self.trace.gap, step)
-        outline = self.outline * targets[step, 0] / targets[0, 0]
-        draw_products(middle, self.products[: step + 1, pair], targets[step, pair], outline, name, last)
-        right.horizontal("bound", self.tau)
-        draw_history(right, "second", self.before, step, first=1)
-        draw_history(right, "measured", self.after, step, first=1)
-        words = (
-            f"Step {step}: "
-            f"the {'' if self.path is None else 'largest '}target is {number(targets[step].max())}."
-        )
-        if step:
-            words += f" Before the step δ = {number(self.before[step - 1])}."
-        if 0 < step <= len(self.after):
-            words += (
-                f" After it δ = {number(self.after[step - 1])}, and xᵀz = {number(self.trace.gap[step])}."
-            )
-        words += f"\n{self.verdict}"
-        return (
-            words
-            if stage.flat
-            else (words, self.trace.table("objective", "gap", "mu", "theta", "proximity", "alpha"))
-        )
-
-    def frames(self, scenery: Callable[[Pen], None]) -> Frames:
-        return self.steps, partial(self.draw, scenery)
+def _start(stage: Stage, target: Vector) -> dict[str, Vector]:
+    """`solve`'s options for the stage's start. A large problem starts on its path, unless x0 is given."""
+    if not stage.drawn and stage.x0 is None:
+        return {}
+    x = stage.start
+    return {"x0": x, "z0": stage.remembered(("z0", x.tobytes()), lambda: stage.multipliers(x, target))}
 
 
 @or_convergence
 def central_path(
-    problem: QP | str = "standard", *, theta: float = 0.35, tau: float = 0.5**0.5, adaptive: bool = False
+    problem: QP | str = "standard",
+    *,
+    theta: float | str | None = None,
+    tau: float = 0.5**0.5,
+    adaptive: bool = False,
+    x0: Any = None,
+    follow: bool | None = None,
+    limits: Any = None,
 ) -> Animation:
-    """Achache and Goutali's method: full Newton steps on xz = μe, from a point of the central path."""
-    stage = Stage(problem, "central-path")
+    """Achache and Goutali's method: full Newton steps on xz = μe. θ is their 1/(2√m) unless given."""
+    stage = Stage(problem, "central-path", limits=limits, x0=x0)
+    target, theory = np.full(stage.m, 10 * stage.unit), PRESETS["achache"].theta(max(stage.m, 2), 1)
+    controls = _controls(stage, theta, theory, theory, tau, adaptive) | stage.follow_switch(follow, True)
+    controls["tau"].marks = {"theory": PRESETS["achache"].tau}
+    _start_off_the_path(stage, target, 0.4)
 
-    def run(theta: float, tau: float, adaptive: bool) -> Frames:
-        target = np.full(stage.m, 10 * stage.unit)
-        result = _solve(stage, "central-path", target, theta, adaptive, tau=tau, damping=False)
-        return _Film(stage, result, 1.0, tau).frames(stage.draw_plain)
+    def run(theta: float, tau: float, adaptive: bool, follow: bool = False) -> Any:
+        options = {"tau": tau, "damping": False, **_start(stage, target)}
+        film = PathFilm(
+            stage, _solve(stage, "central-path", target, theta, adaptive, **options), tau, {}, follow
+        )
+        return film.steps, film.draw, BEATS
 
-    return Animation("central-path", _ALT, _controls(theta, tau, adaptive, 0.05), run)
+    return stage.animation("central-path", _ALT, controls, run)
 
 
 @or_convergence
 def powered_path(
     problem: QP | str = "thesis-4",
     *,
-    power: float = 2.0,
-    theta: float = 0.05,
-    tau: float = 0.25,
+    power: float | None = None,
+    psi: Any = None,
+    theta: float | str | None = None,
+    tau: float = 0.5,
     adaptive: bool = False,
+    x0: Any = None,
+    follow: bool | None = None,
+    limits: Any = None,
 ) -> Animation:
-    """The same with Newton's method on (xz)ᵖ = μᵖe. A step that would leave the orthant is damped."""
-    stage = Stage(problem, "central-path")
+    """The same with Newton's method on ψ(xz/μ) = ψ(e), for ψ(u) = uᵖ (p = 2 unless given) or for `psi`.
 
-    def run(power: float, theta: float, tau: float, adaptive: bool) -> Frames:
-        target = np.full(stage.m, 10 * stage.unit)
-        result = _solve(stage, "central-path", target, theta, adaptive, tau=tau, power=power)
-        return _Film(stage, result, power, tau).frames(stage.draw_plain)
+    A step that would leave the orthant is damped. Every direction has the one measure δ = ½‖p_v‖, so that
+    they can be compared: the thesis's δ for p = 2 is four times it. θ = "theory" is the thesis's.
+    """
+    stage, thesis = Stage(problem, "central-path", limits=limits, x0=x0), PRESETS["moussaoui-central"]
+    target, m = np.full(stage.m, 10 * stage.unit), max(stage.m, 2)
+    direction, chosen = direction_control(psi, power, 0.5)
+    controls = direction | _controls(stage, theta, 0.4 / m**0.5, thesis.theta(m, 1), tau, adaptive)
+    _start_off_the_path(stage, target, 0.25)
+    theory = controls["theta"].marks
 
-    controls = _controls(theta, tau, adaptive) | {"power": slider("power p", power, 0.5, 3.0, 0.25)}
-    return Animation("powered-path", _ALT, controls, run)
+    def run(theta: float, tau: float, adaptive: bool, follow: bool = False, **which: Any) -> Any:
+        psi, p = chosen(**which), {"p = 1": 1, "p = 2": 2}.get(which.get("psi", ""), which.get("power"))
+        proved = {1: PRESETS["achache"].tau, 2: thesis.tau / 4}
+        controls["theta"].marks = (
+            {"theory": PRESETS["achache"].theta(m, 1)} if p == 1 else theory if p == 2 else {}
+        )
+        controls["tau"].marks = {"theory": proved[p]} if p in proved else {}
+        result = _solve(
+            stage, "central-path", target, theta, adaptive, tau=tau, psi=psi, **_start(stage, target)
+        )
+        film = PathFilm(stage, result, tau, {"psi": psi}, follow)
+        return film.steps, film.draw, BEATS
+
+    return stage.animation(
+        "powered-path", _ALT, controls | stage.follow_switch(follow, True), run, main="theta"
+    )
+
+
+class _Weights:
+    """ω², as the sliders and a dragged start leave it. One wall's is `ratio` times the mean of the others'."""
+
+    def __init__(self, stage: Stage, first: Vector, controls: Mapping[str, Any]) -> None:
+        self.stage, self.first, self.controls = stage, first, controls
+        self.reset()
+
+    def reset(self) -> None:
+        self.base = self.first
+
+    def target(self, wall: int, ratio: float) -> Vector:
+        others = np.arange(self.stage.m) != wall - 1
+        values = (
+            np.where(others, self.base, ratio * self.base[others].mean())
+            if others.any()
+            else ratio * self.base
+        )
+        return values * self.base.mean() / values.mean()
+
+    @staticmethod
+    def ratio(values: Vector, wall: int) -> float:
+        return float(values[wall - 1] / np.delete(values, wall - 1).mean()) if values.size > 1 else 1.0
+
+    def dragged(self, *u: float) -> dict[str, float]:
+        """The start's own products become the weights, so that its path passes through it."""
+        stage, wall = self.stage, self.controls["wall"].value
+        stage.move_start(*u)
+        x = stage.start
+        self.base = stage.form.slack(x) * stage.multipliers(x, np.full(stage.m, self.first.mean()))
+        return {"ratio": self.ratio(self.base, wall)}
 
 
 @or_convergence
 def weighted_path(
     problem: QP | str = "standard",
     *,
-    ratio: float = 8.0,
+    ratio: float | None = None,
     wall: int = 1,
-    theta: float = 0.08,
+    theta: float | str | None = None,
     tau: float = 1.0,
     adaptive: bool = False,
+    weights: Any = None,
+    x0: Any = None,
+    z0: Any = None,
+    follow: bool | None = None,
+    limits: Any = None,
 ) -> Animation:
-    """A fan of weighted paths, and p = 3/2 steps along one. One wall's ω² is `ratio` times the rest."""
-    stage = Stage(problem, "weighted-path")
+    """Steps with p = 3/2 along a weighted path, from a start on it.
+
+    ω² is `weights`, or the products of x0 and z0, or else equal but for one wall's, which is `ratio` times
+    the rest (8 unless given).
+    """
+    stage = Stage(problem, "weighted-path", limits=limits, x0=x0)
     wall = int(check_number("wall", check_count("wall", wall, 1), 0, stage.m + 1))
+    first = _first_weights(stage, weights, z0)
+    if weights is not None or x0 is not None:
+        stage.unused("the weights are given", ratio=ratio)
+        ratio = _Weights.ratio(first, wall)
+    controls = {"ratio": log_slider("its ω² ÷ the others'", 8.0 if ratio is None else ratio, 0.01, 100)}
+    controls = {"wall": slider("which wall", wall, 1, stage.m, 1)} | controls
+    state, thesis = _Weights(stage, first, controls), PRESETS["moussaoui-weighted"]
 
-    def weights(wall: int, ratio: float) -> Vector:
-        values = np.where(np.arange(1, stage.m + 1) == wall, ratio, 1.0)
-        return values / values.mean()
+    def theory(target: Vector) -> float:
+        return thesis.theta(max(stage.m, 2), (target.max() / target.min()) ** 0.5)
 
-    fan = [stage.curve(weights(i + 1, r), 30) for i in range(min(stage.m, 6) * stage.flat) for r in (0.2, 5)]
+    opening = state.target(wall, controls["ratio"].value)
+    usual = 0.25 * (opening.min() / opening.sum()) ** 0.5  # a cut then raises δ to about ¾
+    controls |= _controls(stage, theta, usual, theory(opening), tau, adaptive) | stage.follow_switch(
+        follow, True
+    )
+    controls["tau"].marks = {"theory": thesis.tau}
+    given = {} if z0 is None else {"x0": x0, "z0": z0}  # which may be off the path, if they miss an equation
 
-    def scenery(pen: Pen) -> None:
-        stage.draw_plain(pen)
-        region.number_walls(pen, stage.plane)
-        pen.points("weighted-path", region.joined(fan), linewidth=0.8, alpha=0.5)
+    def run(ratio: float, wall: int, theta: float, tau: float, adaptive: bool, follow: bool = False) -> Any:
+        target, track = state.target(wall, ratio), controls["theta"]
+        track.marks = {"theory": theory(target)} if theory(target) >= track.base**track.min else {}
+        start = given if not stage.edited and np.allclose(target, first, rtol=1e-9, atol=0) else {}
+        if stage.drawn and not start:
+            x = stage.centre(target)
+            start = {"x0": x, "z0": target / stage.form.slack(x)}
+        result = _solve(stage, "weighted-path", target, theta, adaptive, tau=tau, **start)
+        film = PathFilm(stage, result, tau, {"power": thesis.power}, follow, True, state.dragged)
+        return film.steps, film.draw, BEATS
 
-    def run(ratio: float, wall: int, theta: float, tau: float, adaptive: bool) -> Frames:
-        shape = weights(wall, ratio)
-        result = _solve(stage, "weighted-path", 10 * stage.unit * shape, theta, adaptive, tau=tau)
-        return _Film(stage, result, 1.5, tau, stage.curve(shape, 22) if stage.flat else shape[:0]).frames(
-            scenery
+    return stage.animation("weighted-path", _ALT, controls, run, on_reset=state.reset, main="ratio")
+
+
+def _first_weights(stage: Stage, weights: Any, z0: Any) -> Vector:
+    even = np.full(stage.m, 10 * stage.unit)
+    if stage.x0 is None:
+        if z0 is not None:
+            raise ProblemError("z0 is given without x0. Give x0 too, or give weights.")
+        return even if weights is None else as_positive_vector("weights", weights, stage.m)
+    if weights is not None:
+        raise ProblemError(
+            "Both x0 and weights are given, but the start's products are the weights. Give one."
         )
-
-    controls = {
-        "wall": slider("which wall", wall, 1, stage.m, 1),
-        "ratio": log_slider("its ω² ÷ the others'", ratio, 0.03, 30),
-    }
-    controls |= _controls(theta, tau, adaptive)
-    return Animation("weighted-path", _ALT, controls, run)
+    z = stage.multipliers(stage.x0, even) if z0 is None else as_positive_vector("z0", z0, stage.m)
+    return stage.form.slack(stage.x0) * z

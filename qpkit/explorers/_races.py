@@ -1,179 +1,238 @@
-"""Whole runs, animated: one barrier run, the step rules against each other, and the five methods."""
+"""Races: step rules against each other, the five methods, and the reader's own solvers among them."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qpkit._numerics.checks import check_name, check_number
+from qpkit._numerics.checks import ProblemError, Vector, check_name, check_number
 from qpkit.explorers import _region as region
-from qpkit.explorers._controls import choice, slider
-from qpkit.explorers._convergence import CannotDraw, or_convergence, outcome
-from qpkit.explorers._curves import Window
-from qpkit.explorers._explorer import WARNING, Animation, Caption
+from qpkit.explorers._animation import Animation
+from qpkit.explorers._barrier_run import sigma_slider
+from qpkit.explorers._controls import slider
+from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._explorer import WARNING, Caption
 from qpkit.explorers._history import draw_history, history_panel
-from qpkit.explorers._stage import Stage, number
-from qpkit.figures.canvas import Canvas
+from qpkit.explorers._runners import iterates_of, labelled, merged, step_options, styles
+from qpkit.explorers._stage import Stage
+from qpkit.explorers._words import number, outcome
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures.pen import Pen
+from qpkit.figures.styles import style
 from qpkit.methods import METHODS, solve
+from qpkit.planar import Reduced
 from qpkit.problem import QP
 from qpkit.result import Result
-from qpkit.steps import Line
 from qpkit.table import Table
 
-_RULES: dict[str, dict[str, Any]] = {
-    name: {"step": name}
-    for name in ("majorant", "tight-majorant", "tight-minorant", "armijo", "wolfe", "exact")
-} | {"minorant": {"step": "minorant", "tau": None}, "matched": {"step": "minorant"}}
-Frames = tuple[int, Callable[[Canvas, int], Caption]]
+_FLOOR = 1e-10
 
 
-def _sigma_slider(sigma: float) -> Any:
-    return slider("η shrinks by σ", check_number("sigma", sigma, 0, 1), 0.01, 0.6, 0.01)
+class _Run(NamedTuple):
+    x: Vector
+    objectives: Vector
+    replaced: Any  # the numbers of the steps that the safeguard took over
+    status: str
+    words: str
+
+    @property
+    def steps(self) -> int:
+        return max(len(self.objectives) - 1, 0)
 
 
-@or_convergence
-def barrier_run(
-    problem: QP | str = "edge", *, sigma: float = 0.3, rule: str = "exact", eta0: float | None = None
-) -> Animation:
-    """The barrier method from start to finish: the iterates in the plane, and G for each step."""
-    stage = Stage(problem)
-    plane, start = stage.plane, stage.point(0.8, 0.06)
-    legend = {
-        "iterates": "iterates",
-        "target": "centre at this η",
-        "central-path": "all centres",
-        "optimum": "optimum",
-    }
-
-    def run(sigma: float, rule: str, eta0: float) -> Frames:
-        result = solve(stage.qp, "barrier", x0=start, eta0=eta0, sigma=sigma, step=rule, tolerance=1e-3)
-        trace, points = result.trace, plane.project(result.trace.x)
-
-        def draw(canvas: Canvas, step: int) -> str:
-            k = max(step - 1, 0)
-            window = Window(Line(trace.y[k], trace.kappa[k]), depth=1.25, reach=1.1 * trace.alpha[k])
-            left, right = canvas.panels(
-                region.region_panel(plane, "Follow the moving centre", stage.draw_plain),
-                window.panel("How far to step"),
-                legend=legend | {"G": "G"},
-            )
-            stage.draw_barrier(left, trace.eta[k])
-            left.points("iterates", points[: step + 1], markersize=5)
-            left.points("point", points[step])
-            window.draw_wall(right)
-            window.draw(right, "G", window.line.G)
-            taken = trace.alpha[k] if step else 0.0
-            right.line("point", taken, window.line.G(taken), markersize=12)
-            return (
-                f"Step {step} of {result.iterations}: η = {number(trace.eta[k])}, "
-                f"step length α = {number(taken)}. "
-                f"The objective is {number(trace.objective[step] - stage.best)} above its optimum."
-            )
-
-        return result.iterations, draw
-
-    controls = {
-        "eta0": stage.eta_slider(eta0, 20.0, "first η"),
-        "sigma": _sigma_slider(sigma),
-        "rule": choice("step rule", rule, ("exact", "majorant", "tight-majorant")),
-    }
-    alt = (
-        "Iterates follow a curved path through a polygon to the optimum, "
-        "with the curve G of each step beside them."
-    )
-    return Animation("barrier-run", alt, controls, run)
+def _run_of(result: Result) -> _Run:
+    replaced = np.flatnonzero(result.trace.replaced) + 1 if result.replaced else np.zeros(0, dtype=int)
+    return _Run(result.trace.x, result.trace.objective, replaced, result.status.value, outcome(result))
 
 
-def _frames(stage: Stage, runs: Mapping[str, Result]) -> Frames:
-    errors = {name: stage.errors(result.trace.objective) for name, result in runs.items()}
-    words = ";  ".join(f"{name}: {outcome(result)}" for name, result in runs.items()) + "."
-    rescued = {name: np.flatnonzero(run.trace.replaced) + 1 for name, run in runs.items() if run.replaced}
-    legend = {name: name for name in runs} | {"replaced": "replaced step"}
-    right_panel = history_panel("The race", "relative error in q", *errors.values(), floor=1e-10, width=1.1)
-    table = Table(
-        ["runner", "status", "steps", "replaced", "objective"],
-        ([name, r.status, r.iterations, r.replaced, f"{r.objective:.8g}"] for name, r in runs.items()),
-    )
+def _your_run(stage: Stage, label: str, solver: Callable[..., Any]) -> _Run:
+    """A solver gives only its iterates, so it is judged by where they end."""
+    reduced = stage.drawn or stage.remembered("reduced", lambda: Reduced(stage.qp))
+    x = iterates_of(label, solver, reduced, stage.start)
+    objectives, form = stage.objectives(x), stage.form
+    error, slack = stage.errors(objectives)[-1], form.slack(x[-1])
+    if not np.isfinite(x).all():
+        status = "not finite"
+    elif (slack < -1e-6 * (1 + np.abs(form.rhs[form.equalities :]))).any():
+        status = f"ends outside wall {slack.argmin() + 1}"
+    else:
+        status = (
+            "optimal" if error <= 1e-3 else f"ends {number(objectives[-1] - stage.best)} above the optimum"
+        )
+    words = f"{len(x) - 1} steps" + ("" if status == "optimal" else f", {status}")
+    return _Run(x, objectives, np.zeros(0, dtype=int), status, words)
 
-    def draw(canvas: Canvas, step: int) -> Caption:
-        if stage.flat:
-            left_panel = region.region_panel(stage.plane, "The routes", stage.draw_without_path)
+
+class _Race:
+    def __init__(
+        self, stage: Stage, runs: Mapping[str, _Run], looks: Mapping[str, str], follow: bool
+    ) -> None:
+        self.stage, self.runs, self.looks, self.follow = stage, runs, looks, follow
+        self.counts = np.array([run.steps for run in runs.values()])
+        self.steps = int(self.counts.max())
+        self.errors = {label: np.maximum(stage.errors(run.objectives), _FLOOR) for label, run in runs.items()}
+        self.chart = history_panel("The race", "relative error in q", *self.errors.values(), width=1.1)
+        if self.steps > 4 * max(self.counts.min(), 5):  # or the quick runners are a smear at the left
+            self.chart = self.chart._replace(xlim=(0.7, 1.3 * self.steps), log="xy")
+        self.legend = {looks[label]: label for label in runs}
+        if any(run.replaced.size for run in runs.values()):
+            self.legend["replaced"] = "replaced step"
+        if stage.drawn:
+            self.routes = {label: stage.project(run.x) for label, run in runs.items() if len(run.x)}
+
+    def draw(self, canvas: Canvas, step: int, start: bool) -> Caption:
+        stage, runs = self.stage, self.runs
+        if stage.drawn:
+            left, right = self._draw_routes(canvas, step, start)
         else:
-            lengths = (result.trace.alpha for result in runs.values())
-            left_panel = history_panel("The step lengths", "α", *lengths, floor=1e-4)
-        left, right = canvas.panels(left_panel, right_panel, legend=legend)
-        for name, result in runs.items():
-            if not stage.flat:
-                draw_history(left, name, result.trace.alpha, step, first=1, linewidth=1.1)
-            elif len(result.trace.objective):
-                points = stage.plane.project(result.trace.x[: step + 1])
-                left.points(name, points, linewidth=1.5, marker="o", markersize=3)
-                left.dot(name, *points[-1])
-            draw_history(right, name, np.maximum(errors[name], right_panel.ylim[0] * 1.5), step)
-        for name, where in rescued.items():
-            right.line("replaced", where[where <= step], errors[name][where[where <= step]], markersize=5)
-        failed = any(result.status != "optimal" for result in runs.values())
-        caption = words + (f"\n{WARNING}Not every runner arrived." if failed else "")
-        return caption if stage.flat else (caption, table)
+            sides = (-0.6, len(runs) - 0.4), (0, 1.15 * max(self.steps, 1))
+            bars = Panel("Steps so far", "", "Newton steps", *sides, names=tuple(runs))
+            left, right = canvas.panels(bars, self.chart, legend=self.legend)
+            self._draw_counts(left, step)
+        for label, run in runs.items():
+            errors, where = self.errors[label], run.replaced[run.replaced <= step]
+            draw_history(right, self.looks[label], errors, step, ahead=stage.previews)
+            right.line("replaced", where, errors[where], markersize=5)
+        known = {label: run for label, run in runs.items() if stage.previews or run.steps <= step}
+        words = ";  ".join(
+            f"{label}: {known[label].words if label in known else 'running'}" for label in runs
+        )
+        words = f"{words}." if known or step else "Every runner is at its start."
+        if any(run.status != "optimal" for run in known.values()):
+            words += f"\n{WARNING}Not every runner arrived."
+        if stage.drawn:
+            return words
+        rows = (
+            [label, run.status, run.steps, run.replaced.size, run.objectives[-1] if run.steps else None]
+            for label, run in known.items()
+        )
+        header = ["runner", "status", "steps", "replaced", "objective"]
+        return (words, Table(header, rows)) if known else words
 
-    return max(result.iterations for result in runs.values()), draw
+    def _draw_routes(self, canvas: Canvas, step: int, start: bool) -> list[Pen]:
+        stage, routes = self.stage, self.routes
+        # The view keeps every runner's latest step in sight. A wild run does not get to stretch it.
+        latest = [route[min(max(step - 1, 0), len(route) - 1) :][:2] for route in routes.values()]
+        arrived = [route for label, route in routes.items() if self.runs[label].status == "optimal"]
+        near = np.vstack(latest) if self.follow and step > 1 and latest else None
+        first = stage.panel(
+            "The routes", path=False, contours=True, hold=np.vstack(arrived) if arrived else None, zoom=near
+        )
+        pens = stage.panels(
+            canvas, first, self.chart, legend=self.legend | ({"start": "start"} if start else {})
+        )
+        for order, (label, route) in enumerate(routes.items()):
+            stage.draw_route(pens[0], self.looks[label], route, step, linewidth=1.6, marker="o", markersize=3)
+            size = 8 + 5 * (1 - (order + 1) / len(routes))  # runners that share a place show as rings
+            if step < len(route) - 1 or self.runs[label].status != "optimal":  # or it would hide the optimum
+                here = stage.seen(route[min(step, len(route) - 1)])
+                region.mark(pens[0], self.looks[label], here, size=size)
+        if start:
+            stage.draw_start(pens[0], stage.start)
+        return pens
+
+    def _draw_counts(self, pen: Pen, step: int) -> None:
+        for place, (label, count) in enumerate(zip(self.runs, np.minimum(self.counts, step), strict=True)):
+            look = self.looks[label]
+            pen.bars("bar", [place], [count], 0.6, facecolor=style(look)["color"], label=label)
+            pen.text(str(count), place, count, va="bottom", style=look)
 
 
 @or_convergence
 def race(
     problem: QP | str = "edge",
     *,
-    rules: Iterable[str] = ("majorant", "minorant", "wolfe", "tight-majorant"),
-    yours: Callable[[Line], float] | None = None,
-    tau: float = 0.5,
-    sigma: float = 0.1,
+    rules: Any = ("majorant", "minorant", "wolfe", "tight-majorant"),
+    yours: Any = None,
+    solvers: Any = None,
+    tau: float | None = None,
+    sigma: float | None = None,
     eta0: float | None = None,
     x0: Any = None,
+    tolerance: float | None = None,
+    follow: bool | None = None,
+    limits: Any = None,
 ) -> Animation:
-    """Step rules from one start, and `yours` with them. "matched" is the minorant with τ matched.
+    """Step rules from one start, with `yours` and whole `solvers`. "matched" is the minorant with τ matched.
 
-    Beyond the plane the runs are too slow for a slider, so they are made once, with these settings.
+    A large problem's runs are too slow for a slider, so they are made once, with these settings.
     """
-    stage = Stage(problem)
-    runners = {name: _RULES[check_name("rule", name, _RULES)] for name in rules}
-    runners |= {"yours": {"step": yours}} if yours else {}
-    if not runners:
-        raise CannotDraw(stage.qp, "No rule was named, so there is no race.", "barrier")
-    start = stage.point(0.8, 0.06) if x0 is None else x0
+    stage, whole = Stage(problem, limits=limits, x0=x0), labelled("solvers", solvers, "yours")
+    named = merged(labelled("rules", rules, "yours"), labelled("yours", yours, "yours"))
+    everyone = merged(named, whole)
+    if not everyone:
+        raise ProblemError("There is no runner. Give at least one of rules, yours and solvers.")
+    weighted = any(step_options(rule, 0.5).get("tau") for rule in named.values())
+    if not named:
+        stage.unused("a solver has its own settings", tau=tau, sigma=sigma, eta0=eta0, tolerance=tolerance)
+    elif not weighted:
+        stage.unused('"minorant" is not in the race', tau=tau)
+    looks, sigma = styles(everyone), 0.1 if sigma is None else sigma
+    tau = check_number("tau", 0.5 if tau is None else tau, 0, 1)
+    # Beside a reader's solver the rules run on the lessons' settings, so that the counts can be compared.
+    brief = stage.drawn and not whole
+    tolerance = check_number("tolerance", (1e-4 if brief else 1e-8) if tolerance is None else tolerance, 0, 1)
+    if eta0 is None and not brief:
+        eta0 = stage.form.size(stage.qp.objective(stage.start)) / stage.m
 
-    def run(tau: float = tau, sigma: float = sigma, eta0: float | None = eta0) -> Frames:
-        shared: dict[str, Any] = {
-            "x0": start,
-            "sigma": sigma,
-            "eta0": eta0,
-            "tolerance": 1e-4 if stage.flat else 1e-8,
-        }
-        shared["max_iterations"] = 200 if stage.flat else 1000
+    def run(tau: float = tau, sigma: float = sigma, eta0: Any = eta0, follow: bool = False) -> Any:
+        shared = {"x0": stage.start, "sigma": sigma, "eta0": eta0, "tolerance": tolerance}
+        shared["max_iterations"] = 200 if stage.drawn else 1000
         runs = {
-            name: solve(
-                stage.qp, "barrier", **shared, **(options | {"tau": tau} if "tau" in options else options)
-            )
-            for name, options in runners.items()
+            label: _run_of(solve(stage.qp, "barrier", **shared, **step_options(each, tau)))
+            if label in named
+            else _your_run(stage, label, each)
+            for label, each in everyone.items()
         }
-        return _frames(stage, runs)
+        film = _Race(stage, runs, looks, follow)
+        return film.steps, lambda canvas, step: film.draw(canvas, step, True)
 
     controls: dict[str, Any] = {}
-    if stage.flat:
-        controls = {"eta0": stage.eta_slider(eta0, 20.0, "first η"), "sigma": _sigma_slider(sigma)}
-        if "minorant" in runners:
-            controls["tau"] = slider("minorant weight τ", check_number("tau", tau, 0, 1), 0.01, 0.99, 0.01)
+    if stage.drawn and named:
+        controls = {"eta0": stage.eta_slider(eta0, 20.0, "first η"), "sigma": sigma_slider(sigma)}
+        controls |= {"tau": slider("minorant weight τ", tau, 0.01, 0.99, 0.01)} if weighted else {}
     alt = (
         "Several step rules run from one start, and their errors fall at different rates as the steps go by."
     )
-    return Animation("race", alt, controls, run)
+    return stage.animation("race", alt, controls | stage.follow_switch(follow, False), run)
 
 
 @or_convergence
-def race_methods(problem: QP | str = "standard", *, tolerance: float = 1e-8) -> Animation:
-    """All five methods on one problem, each with its default options and its own start."""
-    stage = Stage(problem)
-    runs = {method: solve(stage.qp, method, tolerance=tolerance) for method in METHODS}
-    alt = (
-        "The five methods on one problem. The predictor-corrector's error falls far faster than the others'."
-    )
-    return Animation("race-methods", alt, {}, lambda: _frames(stage, runs))
+def race_methods(
+    problem: QP | str = "standard",
+    *,
+    tolerance: float = 1e-8,
+    methods: Any = tuple(METHODS),
+    solvers: Any = None,
+    x0: Any = None,
+    follow: bool | None = None,
+    limits: Any = None,
+) -> Animation:
+    """Methods by name or by `solve`'s options, each from its own start. x0 is for `solvers`."""
+    stage, whole = Stage(problem, limits=limits, x0=x0), labelled("solvers", solvers, "yours")
+    named = labelled("methods", methods)
+    everyone = merged(named, whole)
+    if not everyone:
+        raise ProblemError("There is no runner. Give at least one of methods and solvers.")
+    stage.unused("it is the start of solvers, and there are none", x0=None if whole else x0)
+    if not named and tolerance != 1e-8:
+        stage.unused("a solver has its own settings", tolerance=tolerance)
+    looks, shared = styles(everyone), {"tolerance": check_number("tolerance", tolerance, 0, 1)}
+    options: dict[str, Any] = {
+        label: shared
+        | dict(each if isinstance(each, Mapping) else {"method": check_name("method", each, METHODS)})
+        for label, each in named.items()
+    }
+
+    def run(follow: bool = False) -> Any:
+        runs = {
+            label: _run_of(solve(stage.qp, **options[label]))
+            if label in named
+            else _your_run(stage, label, each)
+            for label, each in everyone.items()
+        }
+        film = _Race(stage, runs, looks, follow)
+        return film.steps, lambda canvas, step: film.draw(canvas, step, bool(whole))
+
+    alt = "Several methods on one problem. The predictor-corrector's error falls far faster than the others'."
+    return stage.animation("race-methods", alt, stage.follow_switch(follow, False), run)

@@ -1,4 +1,4 @@
-"""The plane: a feasible region, level curves over it, and a Newton ray in it."""
+"""The plane: a feasible region with numbered walls, level curves over it, and a Newton ray in it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,51 +7,107 @@ import numpy as np
 from contourpy import contour_generator
 
 from qpkit._numerics.checks import Vector
+from qpkit.explorers._words import subscript
 from qpkit.figures.canvas import Panel
 from qpkit.figures.pen import Pen
-from qpkit.planar import Plane
+from qpkit.planar import Drawn, Plane
 
-_GAP = np.full((1, 2), np.nan)
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+MOST_NUMBERS = 12  # more walls than this are neither numbered nor dragged
 _OUTWARD = np.r_[np.linspace(0, 0.95, 26) ** 2, 1 - np.logspace(-1.2, -9, 12)]
 
 
-def subscript(letter: str, index: int) -> str:
-    """x₁ for index 0: pictures count from 1, as the formulas do."""
-    return letter + str(index + 1).translate(_LOWERED)
-
-
-def joined(curves: Any) -> Vector:
+def joined(curves: Any, size: int = 2) -> Vector:
     """Several curves as one, with gaps between them, which is far quicker to draw."""
-    return np.vstack([_GAP, *(part for curve in curves for part in (curve, _GAP))])
+    gap = np.full((1, size), np.nan)
+    return np.vstack([gap, *(part for curve in curves for part in (curve, gap))])
 
 
-def region_panel(plane: Plane, title: str, scenery: Callable[[Pen], None], width: float = 1.0) -> Panel:
-    (left, right), (bottom, top) = plane.limits
-    across, up = (subscript("x", index) for index in plane.variables)
-    return Panel(title, across, up, (left, right), (bottom, top), scenery=scenery, width=width)
+def region_panel(plane: Drawn, title: str, scenery: Callable[[Pen], None], width: float = 1.0) -> Panel:
+    names, limits = [subscript("x", index) for index in plane.variables], plane.limits
+    panel = Panel(title, names[0], names[1], limits[0], limits[1], scenery=scenery, width=width)
+    return panel if len(names) == 2 else panel._replace(zlabel=names[2], zlim=limits[2])
+
+
+def within(limits: Any, points: Any) -> Any:
+    """Whether a point, or each row of points, is inside a window."""
+    low, high = np.transpose(limits)
+    return ((points >= low) & (points <= high)).all(axis=-1)
+
+
+def mark(pen: Pen, name: str, points: Any, marker: str = "o", size: float = 9, **look: Any) -> None:
+    """`pen.dot` for rows of two or of three."""
+    pen.points(
+        name, points, linestyle="none", marker=marker, markersize=size, markeredgecolor="white", **look
+    )
 
 
 def draw_region(pen: Pen, plane: Plane) -> None:
-    pen.fill("region", *plane.polygon.T)
+    if len(plane.polygon):
+        pen.fill("region", *plane.polygon.T)
     pen.points("wall", joined(wall_ends(plane).values()))
 
 
 def wall_ends(plane: Plane) -> dict[int, Vector]:
-    """The ends of each inequality that forms a side of the drawn region."""
-    lengths = np.linalg.norm(plane.A, axis=1)
-    touching = np.abs(plane.polygon @ plane.A.T - plane.b) < 1e-9 * lengths * np.ptp(plane.polygon)
-    return {row: plane.polygon[on] for row, on in enumerate(touching.T) if on.sum() >= 2}
+    """The two ends of each inequality that forms a side of the drawn region."""
+    corners, size = plane.polygon, np.ptp(plane.limits, axis=1).max()
+    tolerance = 1e-9 * size * np.linalg.norm(plane.A, axis=1)
+    touching, sides = np.abs(corners @ plane.A.T - plane.b) < tolerance, {}
+    for row in np.flatnonzero(touching.sum(axis=0) >= 2).tolist():
+        on = corners[touching[:, row]]
+        along = on @ [plane.A[row, 1], -plane.A[row, 0]]
+        ends = on[[along.argmin(), along.argmax()]]
+        if np.abs(ends[1] - ends[0]).max() > 1e-6 * size:
+            sides[row] = ends
+    return sides
+
+
+def chord(plane: Plane, row: int) -> Vector | None:
+    """Where a wall's line enters and leaves the window, with the feasible side on its left."""
+    normal, (low, high) = plane.A[row], np.transpose(plane.limits)
+    if not normal @ normal > 1e-24:
+        return None
+    middle, along = (low + high) / 2, np.array([normal[1], -normal[0]])
+    foot = middle + normal * (plane.b[row] - normal @ middle) / (normal @ normal)
+    crossings = (np.array([low, high]) - foot) / np.where(along == 0, 1e-300, along)
+    first, last = crossings.min(axis=0).max(), crossings.max(axis=0).min()
+    return foot + np.outer([first, last], along) if first < last else None
+
+
+def number_wall(pen: Pen, plane: Plane, row: int, place: Vector) -> None:
+    """A wall's number, just outside a point of it."""
+    spans = np.ptp(plane.limits, axis=1)
+    outward = -plane.A[row] * spans
+    across, up = place + 0.06 * spans * outward / np.linalg.norm(outward)
+    pen.text(str(row + 1), across, up)
 
 
 def number_walls(pen: Pen, plane: Plane) -> None:
-    spans = np.ptp(plane.limits, axis=1)
-    for row, ends in wall_ends(plane).items():
-        outward = -plane.A[row] * spans
-        pen.text(
-            str(row + 1),
-            *(0.35 * ends[0] + 0.65 * ends[-1] + 0.05 * spans * outward / np.linalg.norm(outward)),
-        )
+    sides = wall_ends(plane)
+    if len(sides) <= MOST_NUMBERS:
+        for row, ends in sides.items():
+            number_wall(pen, plane, row, 0.4 * ends[0] + 0.6 * ends[1])
+
+
+def _heights(corners: Vector, first: float) -> tuple[float, float]:
+    (left, low), (right, high) = corners.T, np.roll(corners, -1, axis=0).T
+    crossed = (left < first) != (right < first)
+    heights = (low + (first - left) * (high - low) / np.where(crossed, right - left, 1))[crossed]
+    return heights.min(), np.ptp(heights)
+
+
+def point_at(plane: Plane, across: float, up: float) -> Vector:
+    """A share of the region's width, then a share of its height there. So it is always inside."""
+    first = plane.polygon[:, 0].min() + across * np.ptp(plane.polygon[:, 0])
+    bottom, height = _heights(plane.polygon, first)
+    return np.array([first, bottom + up * height])
+
+
+def shares_of(plane: Plane, u: Any, margin: float) -> tuple[float, float]:
+    """The inverse of `point_at`. A point outside comes back to `margin` inside."""
+    left, width = plane.polygon[:, 0].min(), np.ptp(plane.polygon[:, 0])
+    across = float(np.clip((u[0] - left) / width, margin, 1 - margin))
+    bottom, height = _heights(plane.polygon, left + across * width)
+    return across, float(np.clip((u[1] - bottom) / height, margin, 1 - margin))
 
 
 def quadratic(Q: Any, c: Any, points: Vector) -> Vector:
@@ -68,29 +124,34 @@ def level_curves(function: Callable[[Vector], Vector], limits: Any, levels: Any 
     return joined(curve for level in levels for curve in generator.lines(level))
 
 
+def bowl_curves(plane: Plane) -> Vector:
+    return level_curves(lambda u: quadratic(plane.Q, plane.c, u), plane.limits)
+
+
 def barrier_curves(plane: Plane, rho: Any, centre: Vector) -> Vector:
     """Level curves of q − Σρᵢ ln sᵢ. They hug the walls, so they are traced outward from the minimiser."""
     corners = plane.polygon
-    shares = np.linspace(0, 1, max(4, 180 // len(corners)))[:, None]
-    rim = np.vstack(
-        [a + shares * (b - a) for a, b in zip(corners, np.roll(corners, -1, axis=0), strict=True)]
-    )
-    points = centre + _OUTWARD[:, None, None] * (rim - centre)
-    objective = quadratic(plane.qp.Q, plane.qp.c, points)
-    values = objective - (rho * np.log(np.maximum(points @ plane.A.T - plane.b, 1e-300))).sum(axis=-1)
-    values -= values[0]
-    unit, curves = np.mean(rho) + 0.12 * np.ptp(objective), []
-    for level in unit * np.array([0.03, 0.13, 0.35, 0.7, 1.2, 1.9, 2.8, 4.0, 5.6]):
-        after, rays = (values < level).sum(axis=0).clip(1, len(values) - 1), np.arange(len(rim))
-        low, high = values[after - 1, rays], values[after, rays]
-        share = ((level - low) / np.maximum(high - low, 1e-300)).clip(0, 1)[:, None]
-        curves.append((1 - share) * points[after - 1, rays] + share * points[after, rays])
-    return joined(curves)
+    if not len(corners):
+        return joined([])
+    shares = np.linspace(0, 1, max(3, 130 // len(corners)))[:, None]
+    rim = (corners[:, None] + shares * (np.roll(corners, -1, axis=0) - corners)[:, None]).reshape(-1, 2)
+    outward, slack = rim - centre, plane.A @ centre - plane.b
+    t, rates = _OUTWARD[:, None], outward @ plane.A.T / slack
+    objective = t * (outward @ (plane.Q @ centre + plane.c)) + t * t * quadratic(plane.Q, 0, outward)
+    values = objective - np.log(np.maximum(1 + t[..., None] * rates, 1e-300)) @ (rho * np.ones(slack.size))
+    levels = (np.mean(rho) + 0.12 * np.ptp(objective)) * np.array([0.03, 0.13, 0.35, 0.7, 1.2, 1.9, 2.8, 4.2])
+    after = (values < levels[:, None, None]).sum(axis=1).clip(1, len(values) - 1)
+    low, high = values[after - 1, np.arange(len(rim))], values[after, np.arange(len(rim))]
+    share = (levels[:, None] - low) / np.maximum(high - low, 1e-300)
+    share[(share > 1) & (rates.min(axis=1) > -1 + 1e-6)] = np.nan  # it leaves the window, and meets no wall
+    reach = _OUTWARD[after - 1] + share.clip(0, 1) * (_OUTWARD[after] - _OUTWARD[after - 1])
+    return joined(centre + reach[..., None] * outward)
 
 
-def draw_ray(pen: Pen, plane: Plane, u: Vector, d: Vector, alpha_hat: float) -> None:
+def draw_ray(pen: Pen, plane: Drawn, u: Vector, d: Vector, alpha_hat: float) -> None:
     """The ray as far as the wall, and the full Newton step along it."""
-    across = 3 * np.ptp(plane.limits) / max(float(np.abs(d).max()), 1e-300)
+    # The plane's panel cuts a line off at its edge, but a view in space has no edge.
+    spans = np.ptp(plane.limits, axis=1) * (3 if u.size == 2 else 0.8)
+    across = 1 / max(float(np.abs(d / spans).max()), 1e-300)
     pen.points("ray", [u, u + min(alpha_hat, across) * d])
     pen.arrow("step" if alpha_hat > 1 else "failure", u, u + min(1.0, across) * d)
-    pen.points("point", u)

@@ -1,105 +1,30 @@
-"""Panels that rerun a paper's experiments in the background, with progress, a Stop button and a chart."""
+"""Panels that rerun a paper's experiments, with a chart of the printed counts against ours."""
 
 import math
-import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-import ipywidgets as widgets
 import numpy as np
 
 from qpkit import papers
-from qpkit._numerics.checks import ProblemError, check_name
+from qpkit._numerics.checks import check_name
 from qpkit.explorers._charts import draw_reruns
 from qpkit.explorers._controls import choice, live_when, stops, switch
-from qpkit.explorers._explorer import WARNING, Caption, Explorer, button
-from qpkit.explorers._history import decades
+from qpkit.explorers._explorer import Caption
+from qpkit.explorers._history import decades, trim_legend
+from qpkit.explorers._rerun_panel import Job, RerunPanel
+from qpkit.explorers._runners import labelled
+from qpkit.explorers._words import not_used
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.methods import solve
 from qpkit.table import Table, rough
 
-Job: TypeAlias = Callable[[Callable[[int], None]], Any]
 _UNSET = "unset"  # a slider cannot stop at None
-
-
-class _Stopped(Exception):
-    pass
-
-
-class RerunPanel(Explorer):
-    """`plan(**values)` lists jobs, each of which gives one of `rows`. The first run is made at once."""
-
-    def __init__(
-        self,
-        name: str,
-        alt: str,
-        controls: Mapping[str, Any],
-        plan: Callable[..., Sequence[Job]],
-        draw: Callable[[Canvas, list[Any]], Caption],
-    ) -> None:
-        self.rows: list[Any] = []
-        self._plan, self._stop, self._drawing = plan, threading.Event(), threading.RLock()
-        self._thread: threading.Thread | None = None
-        self._run_button = button("Run", self.run, button_style="primary")
-        self._stop_button = button("Stop", self.stop, disabled=True)
-        self._progress, self._state = widgets.IntProgress(layout={"width": "130px"}), widgets.Label()
-        super().__init__(name, alt, controls, lambda canvas, **_: draw(canvas, list(self.rows)))
-        self._work(self.values)
-
-    def run(self) -> None:
-        """Start a run with the controls' values, and return at once."""
-        if self._thread and self._thread.is_alive():
-            return
-        self._stop.clear()
-        self._thread = threading.Thread(target=self._work, args=[self.values], daemon=True)
-        self._thread.start()
-
-    def stop(self) -> None:
-        """End the run at its next Newton step. Finished rows stay."""
-        self._stop.set()
-
-    def wait(self) -> "RerunPanel":
-        if self._thread:
-            self._thread.join()
-        return self
-
-    def _buttons(self) -> list[Any]:
-        return [self._run_button, self._stop_button, *super()._buttons(), self._progress, self._state]
-
-    def _moved(self, _: object) -> None:
-        if not self._run_button.disabled:
-            self._state.value = "Press Run to use the new settings."
-
-    def _update(self) -> None:
-        with self._drawing:
-            super()._update()
-
-    def _watch(self, step: int) -> None:
-        if self._stop.is_set():
-            raise _Stopped
-        if step % 500 == 0:
-            self._state.value = f"Row {len(self.rows) + 1} of {self._progress.max}, step {step}"
-
-    def _work(self, values: dict[str, Any]) -> None:
-        self._run_button.disabled, self._stop_button.disabled = True, False
-        try:
-            jobs = self._plan(**values)
-            self.rows, self._progress.value, self._progress.max = [], 0, len(jobs)
-            for job in jobs:
-                self._watch(0)
-                self.rows.append(job(self._watch))
-                self._progress.value = len(self.rows)
-                if self._thread:
-                    self._update()
-            self._state.value = f"Done: {len(self.rows)} rows."
-        except _Stopped:
-            self._state.value = f"Stopped. {len(self.rows)} finished rows are kept."
-        except ProblemError as error:
-            self._state.value = WARNING + str(error)
-        finally:
-            self._run_button.disabled, self._stop_button.disabled = False, True
-            self._update()
+_ADDED = ("tight-majorant", "exact")
+_COLUMNS = ("n", "cell", "paper steps", "our steps", "replaced", "status", "gap")
+_DENSE = ("min-matrix", "hilbert", "thesis-3")  # whose larger sizes are too slow to open on
 
 
 def _ladder(default: str, *values: float) -> dict[str, Any]:
@@ -138,38 +63,81 @@ def _settings(paper: str, given: papers.Settings) -> dict[str, Any]:
     return controls | epsilon
 
 
-def rerun(paper: str, table: str | int | None = None, *, sizes: int = 2, **settings: Any) -> RerunPanel:
-    """A printed table, rerun at its `sizes` smallest sizes. `settings` are those of `papers.Settings`."""
-    cells = papers.printed(paper)
-    paper, tables = cells[0].paper, {f"{cell.table}: {cell.problem}": cell.table for cell in cells}
-    most = max(len({cell.n for cell in cells if cell.table == each}) for each in tables.values())
+def rerun(
+    paper: str,
+    table: str | int | None = None,
+    *,
+    sizes: int | None = None,
+    added: Iterable[str] | None = None,
+    columns: Sequence[str] | None = None,
+    **settings: Any,
+) -> RerunPanel:
+    """A printed table, rerun at its `sizes` smallest sizes. `settings` are those of `papers.Settings`.
 
-    def plan(table: str, sizes: int, **settings: Any) -> list[Job]:
+    `added` names the rules that join the paper's own, from "tight-majorant" and "exact" (both, unless given).
+    `columns` are those of `papers.report` to show.
+    """
+    cells, first = papers.printed(paper), papers.printed(paper, table)[0]
+    paper, tables = first.paper, {f"{cell.table}: {cell.problem}": cell.table for cell in cells}
+    most = max(len({cell.n for cell in cells if cell.table == each}) for each in tables.values())
+    for name in settings:
+        check_name("setting", name, [each.name for each in fields(papers.Settings)])
+    controls = _settings(paper, papers.Settings(**settings))
+    unused = [name for name in settings if name not in papers.Settings.names(paper)]
+    unused += ["added"] * (paper == "moussaoui" and added is not None)
+    fixed = {name: value for name, value in settings.items() if name not in (*controls, *unused)}
+    kept = [
+        check_name("added rule", name, _ADDED)
+        for name in labelled("added", _ADDED if added is None else added)
+    ]
+    left_out = set(_ADDED) - {*kept, *labelled("step", fixed.get("step"), "yours")}
+    shown = (
+        [name for name in _COLUMNS if (name, paper) != ("replaced", "moussaoui")]
+        if columns is None
+        else columns
+    )
+    papers.report([], shown)  # so that a bad column is refused before the work
+
+    def plan(table: str, sizes: int, **values: Any) -> list[Job]:
         largest = sorted({cell.n for cell in cells if cell.table == table})[:sizes][-1]
-        changes = papers.Settings(**{name: value for name, value in settings.items() if value != _UNSET})
+        if paper == "moussaoui" and values["theta"] != "adaptive":
+            del values["tau"]
+        changes = papers.Settings(
+            **fixed, **{name: value for name, value in values.items() if value != _UNSET}
+        )
         chosen = papers.experiments(paper, table, max_n=largest, settings=changes)
-        return [partial(papers.run, experiment) for experiment in chosen]
+        return [partial(papers.run, each) for each in chosen if each.cell.method not in left_out]
 
     def draw(canvas: Canvas, rows: list[papers.Row]) -> Caption:
         draw_reruns(canvas, rows)
         printed = [row for row in rows if row.cell.iterations is not None and row.status != "not run"]
         same, optimal = sum(row.matches for row in printed), sum(row.status == "optimal" for row in rows)
-        words = (
-            f"{same} of {len(printed)} counts equal the printed ones. "
-            f"{optimal} of {len(rows)} runs end optimal."
-        )
-        return words, papers.report(rows)
+        words = f"{same} of {len(printed)} counts equal the printed ones. "
+        words += f"{optimal} of {len(rows)} runs end optimal."
+        if unused:
+            words += "\n" + not_used(unused, "this paper's tables have no such setting")
+        if paper == "moussaoui":
+            words += _idle_tau(controls, settings.get("tau"))
+        return words, papers.report(rows, shown)
 
-    controls = {
-        "table": choice("table", papers.printed(paper, table)[0].table, tables),
+    sizes = (
+        (2 if first.problem in _DENSE else most if first.problem == "random" else 3)
+        if sizes is None
+        else sizes
+    )
+    menus = {
+        "table": choice("table", first.table, tables),
         "sizes": choice(
             "printed sizes", sizes, {f"the smallest {k}": k for k in range(1, most)} | {"all": most}
         ),
     }
     alt = "The step counts that the paper prints, against those of the same experiments rerun here."
-    return RerunPanel(
-        f"rerun-{paper}", alt, controls | _settings(paper, papers.Settings(**settings)), plan, draw
-    )
+    return RerunPanel(f"rerun-{paper}", alt, menus | controls, plan, draw)
+
+
+def _idle_tau(controls: dict[str, Any], given: float | None) -> str:
+    idle = given is not None and controls["theta"].value != "adaptive"
+    return "\n" + not_used(["tau"], "θ is not adaptive") if idle else ""
 
 
 class SizeRow(NamedTuple):
@@ -191,7 +159,7 @@ def _short_steps(n: int, theta: Any, tau: float, epsilon: float, watch: Callable
 
 
 def iterations_against_n(
-    *, largest: int = 128, theta: float | str = "theory", tau: float = 0.7, epsilon: float = 1e-6
+    *, largest: int = 128, theta: float | str = "theory", tau: float | None = None, epsilon: float = 1e-6
 ) -> RerunPanel:
     """Achache and Goutali's method on seeded random problems of doubling size, beside their bound."""
     if isinstance(theta, str):
@@ -223,11 +191,15 @@ def iterations_against_n(
         for pen, values in ((left, steps), (right, deltas)):
             pen.line("iterates", n, values, markersize=7)
             pen.line("replaced", n[failed], values[failed], markersize=13)
-        lines = ([*row[:3], round(row.largest_delta, 2), row.status, rough(row.gap)] for row in rows)
+        lines = map(list, rows)
         words = (
             f"{(~failed).sum()} of {len(rows)} runs end optimal. The bounds are proved for θ = 1/(2√n) only."
         )
-        return words, Table(["n", "steps", "bound", "largest δ", "status", "gap"], lines)
+        trim_legend(canvas)
+        header = ["n", "steps", "bound", "largest δ", "status", "gap"]
+        return words + _idle_tau(controls, tau), Table(
+            header, lines, {"gap": rough, "largest δ": "{:.2f}".format}
+        )
 
     thetas = (
         {"1/(2√n)": "theory"} | {f"{t:g}": t for t in (0.1, 0.3, 0.5, 0.7, 0.9)} | {"adaptive": "adaptive"}
@@ -235,7 +207,11 @@ def iterations_against_n(
     controls = {
         "largest": choice("largest n", largest, [2**k for k in range(4, 11)]),
         "theta": stops("reduction θ", theta, thetas),
-        "tau": stops("proximity threshold τ", tau, {f"{t:g}": t for t in (0.1, 0.3, 0.7, 1, 2, 4)}),
+        "tau": stops(
+            "proximity threshold τ",
+            0.7 if tau is None else tau,
+            {f"{t:g}": t for t in (0.1, 0.3, 0.7, 1, 2, 4)},
+        ),
         "epsilon": stops("tolerance ε", epsilon, {f"{e:g}": e for e in (1e-2, 1e-4, 1e-6, 1e-8)}),
     }
     live_when(controls["tau"], controls["theta"], "adaptive")

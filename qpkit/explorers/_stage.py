@@ -1,146 +1,290 @@
-"""A problem made ready for an explorer: its plane if it has one, its scale, and a point that sliders move."""
+"""The scenery that explorers share: a problem's region in a panel, its handles, and the explorer round it."""
 
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qpkit._numerics.checks import ProblemError, Vector, check_number
-from qpkit._numerics.form import SlackForm
+from qpkit._numerics.checks import Vector, check_switch
+from qpkit.explorers import _edits as edits
 from qpkit.explorers import _region as region
-from qpkit.explorers._controls import log_slider, slider
-from qpkit.explorers._convergence import CannotDraw, as_problem
-from qpkit.explorers._explorer import Caption
-from qpkit.explorers._history import history_panel
-from qpkit.figures.canvas import Panel
+from qpkit.explorers._animation import Animation
+from qpkit.explorers._controls import switch
+from qpkit.explorers._explorer import WARNING, Caption, Explorer
+from qpkit.explorers._history import trim_legend
+from qpkit.explorers._solid import Solid, draw_solid
+from qpkit.explorers._subject import MARGIN, Subject
+from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
-from qpkit.methods import solve
-from qpkit.methods.paths import path_point
-from qpkit.planar import Plane, is_planar
+from qpkit.planar import Drawn, Plane
 from qpkit.problem import QP
 
+_CLOSER, _MOST_ZOOMS = 3, 6
 
-class Stage:
-    """`unit` is a power of ten near the η at which the objective and the barrier pull equally."""
 
-    def __init__(self, problem: QP | str, method: str = "barrier") -> None:
-        self.qp, self._method = as_problem(problem), method
-        self.m = SlackForm(self.qp).m
-        if self.m == 0:
-            raise CannotDraw(self.qp, "With no inequality and no bound, there is no barrier and no path.")
-        self.run = solve(self.qp, "barrier", tolerance=1e-7)
-        if self.run.status != "optimal":
-            raise CannotDraw(self.qp, f"There is no path to draw. {self.run.message}")
-        self.best = solve(self.qp, tolerance=1e-10).objective
-        self.flat = is_planar(self.qp)
-        if self.flat:
-            spread = np.ptp(region.quadratic(self.plane.qp.Q, self.plane.qp.c, self.plane.polygon)) / 4
-        else:
-            spread = self.run.trace.objective[0] - self.best
-        self.unit = 10.0 ** round(np.log10(spread / self.m)) if spread > 1e-12 else 1.0
+class Stage(Subject):
+    """`view` is the region through the window of the latest `panel`, which is `zoom` times closer."""
 
-    @cached_property
-    def plane(self) -> Plane:
-        if not is_planar(self.qp):
-            raise CannotDraw(self.qp, "This problem does not lie in a plane.", self._method)
-        try:
-            return Plane(self.qp)
-        except ProblemError as error:
-            raise CannotDraw(self.qp, str(error)) from None
+    view: Any = None
+    zoom, previews = 1, False
+    _window: Any = None
+    _shown: tuple[Panel, ...] = ()
+    _scenery: Mapping[str, str] = {}
+    _first: QP | None = None
+    _sliders_hold_costs = False
 
-    def curve(self, weights: Any = 1.0, points: int = 60) -> Vector:
-        """A path in the plane, from near its centre to the optimum. Its points are closest where it bends."""
-        exponents = np.sinh(np.linspace(1.9, -2.1, points))
-        path = path_point(self.qp, self.unit * 10**exponents, weights)
-        return self.plane.project(path.x)
+    @property
+    def edited(self) -> bool:
+        return self._first is not None and self.qp is not self._first
 
-    @cached_property
-    def path(self) -> Vector:
-        return self.curve()
+    def panel(
+        self,
+        title: str,
+        width: float = 1.0,
+        *,
+        path: bool = True,
+        contours: bool = False,
+        hold: Any = None,
+        zoom: Any = None,
+    ) -> Panel:
+        """The region and its optimum. The window grows to `hold` points, and closes in as far as `zoom` fits.
 
-    def draw_plain(self, pen: Pen) -> None:
-        region.draw_region(pen, self.plane)
-        pen.points("central-path", self.path)
-        pen.points("optimum", self.plane.optimum)
-
-    def draw_without_path(self, pen: Pen) -> None:
-        plane = self.plane
-        region.draw_region(pen, plane)
-        curves = region.level_curves(lambda u: region.quadratic(plane.qp.Q, plane.qp.c, u), plane.limits)
-        pen.points("contour", curves, alpha=0.5)
-        pen.points("optimum", plane.optimum)
-
-    def eta_slider(self, eta: float | None, default: float, label: str = "barrier parameter η") -> Any:
-        return log_slider(
-            label, default * self.unit if eta is None else eta, 1e-3 * self.unit, 100 * self.unit
+        Both are rows in the picture's coordinates.
+        """
+        drawn = self.drawn or self.plane
+        if not self.edited or self._window is None:  # a window that moved would pull a handle from the hand
+            self._window = self.limits or _holding(drawn.limits, hold)
+        self.zoom, limits = (
+            _closing_in(self._window, drawn.optimum, zoom) if zoom is not None else (1, self._window)
+        )
+        self.view = self.remembered(("view", limits), lambda: drawn.framed(limits))
+        path = path and not (self._method == "mehrotra" and self.edited and edits.is_open(self.plane))
+        contours = contours and self.flat
+        self._scenery = {"optimum": "optimum"} | ({"central-path": "central path"} if path else {})
+        self._scenery |= {"contour": "contours of q"} if contours else {}
+        make = partial(self._new_scenery, self.view, path, contours)
+        scenery = self.remembered(("scenery", limits, path, contours), make)
+        return region.region_panel(
+            self.view, title + f", {self.zoom}× closer" * (self.zoom > 1), scenery, width
         )
 
-    def point_sliders(self, across: float, up: float) -> dict[str, Any]:
-        """Shares of the region's width and height, so that the point is always inside."""
-        if not self.flat:
-            return {"step": slider("point: step of a run", 0, 0, len(self.run.trace.x) - 1, 1)}
-        return {
-            "across": slider("point: left to right", check_number("across", across, 0, 1), 0.02, 0.98, 0.01),
-            "up": slider("point: bottom to top", check_number("up", up, 0, 1), 0.02, 0.98, 0.01),
-        }
+    def _new_scenery(self, view: Drawn, path: bool, contours: bool) -> Callable[[Pen], None]:
+        curve, grips = self.seen(self.path if path else [], view), self._grips(view)
 
-    def point(self, across: float = 0.5, up: float = 0.5, step: int = 0) -> Vector:
-        if not self.flat:
-            return self.run.trace.x[step]
-        corners = self.plane.polygon
-        first = corners[:, 0].min() + across * np.ptp(corners[:, 0])
-        (left, low), (right, high) = corners.T, np.roll(corners, -1, axis=0).T
-        crossed = (left < first) != (right < first)
-        heights = (low + (first - left) * (high - low) / np.where(crossed, right - left, 1))[crossed]
-        return self.plane.lift([first, heights.min() + up * np.ptp(heights)])
+        def scenery(pen: Pen) -> None:
+            if isinstance(view, Solid):
+                draw_solid(pen, view)
+            elif isinstance(view, Plane):
+                region.draw_region(pen, view)
+                edits.draw_walls(pen, view, grips)
+                if contours:
+                    pen.points("contour", region.bowl_curves(view), alpha=0.6)
+            if path:
+                pen.points("central-path", curve)
+            pen.points("optimum", view.optimum)
 
-    def errors(self, objectives: Vector) -> Vector:
-        return np.abs(objectives - self.best) / max(1.0, abs(self.best))
+        return scenery
 
-    def ray_panel(self, width: float = 1.0) -> Panel:
-        if self.flat:
-            return region.region_panel(self.plane, "The Newton ray", self.draw_plain, width)
-        errors = self.errors(self.run.trace.objective)
-        return history_panel("A barrier run", "relative error in q", errors, floor=1e-10, width=width)
+    @property
+    def draw_plain(self) -> Callable[[Pen], None]:
+        """The scenery alone: the region, its central path and its optimum."""
+        return self.remembered("plain", lambda: self._new_scenery(self.drawn or self.plane, True, False))
 
-    def draw_ray(
-        self, pen: Pen, x: Vector, d: Vector, line: Any, rho: Any, place: Any, **steps: float
-    ) -> None:
-        """The barrier's contours, the ray, and where each rule's step lands on it."""
-        if not self.flat:
-            errors = np.maximum(self.errors(self.run.trace.objective), 1e-10)
-            pen.line("measured", np.arange(errors.size), errors)
-            pen.line("point", place["step"], errors[place["step"]], markersize=12)
-            return
-        u, direction = self.plane.project(x), self.plane.project(d)
-        self.draw_barrier(pen, rho)
-        region.draw_ray(pen, self.plane, u, direction, line.alpha_hat)
-        for name, alpha in steps.items():
-            if abs(alpha) < 1e9:
-                across, up = u + alpha * direction
-                pen.dot(name, across, up, "s", 8)
+    def _grips(self, view: Drawn) -> list[edits.Grip]:
+        if not isinstance(view, Plane):
+            return []
+        held = self.held if view.limits == self._window else None
+        return self.remembered(("grips", view.limits), lambda: edits.grips(view, held))
 
-    def draw_barrier(self, pen: Pen, rho: Any) -> Vector:
+    def seen(self, points: Any, view: Any = None) -> Vector:
+        """Points to draw. A view in space has no edge to cut a line off at, so there the rest become gaps."""
+        view = view or self.view
+        points = np.reshape(points, (-1, len(view.limits)))
+        return points if self.flat else np.where(region.within(view.limits, points)[:, None], points, np.nan)
+
+    def panels(self, canvas: Canvas, *panels: Panel, legend: Mapping[str, str] | None = None) -> list[Pen]:
+        """`canvas.panels`, with handles on the walls and the bowl. The first panel is from `panel`."""
+        self._shown, handled = panels, self.flat and self._first is not None
+        words = dict(legend or {})
+        for name, default in self._scenery.items():
+            words.setdefault(name, default)
+        if handled and self.zoom == 1:
+            words["bowl"] = "bottom of the bowl" if edits.has_bottom(self.view) else "downhill"
+        pens = canvas.panels(*panels, legend=words)
+        if handled and self.zoom == 1:
+            edits.draw_grips(pens[0], self.view, self._grips(self.view), self._lay_wall)
+            edits.draw_bowl(pens[0], self.view, self._steepness, self._move_bowl)
+        return pens
+
+    def _lay_wall(self, grip: edits.Grip) -> None:
+        self.adopt(edits.with_wall(self.qp, self.plane, grip))
+        self.held = grip
+
+    def _move_bowl(self, costs: Vector) -> dict[str, float] | None:
+        if self._sliders_hold_costs:
+            return {"c1": float(costs[0]), "c2": float(costs[1])}
+        self.set_costs(costs)
+        return None
+
+    def draw_barrier(self, pen: Pen, rho: Any, centre: Vector | None = None) -> Vector:
         """The barrier function's contours and its minimiser, which is returned."""
-        scale = float(np.mean(rho))
-        x = path_point(self.qp, scale, np.divide(rho, scale)).x
-        pen.points("contour", region.barrier_curves(self.plane, rho, self.plane.project(x)))
-        pen.points("optimum", self.plane.optimum)  # again, as the contours crowd over it
-        pen.points("target", self.plane.project(x))
+        x = self.centre(rho) if centre is None else centre
+        view: Any = self.view or self.drawn
+        u = self.project(x)
+        if self.flat:
+            key = "contours", view.limits, np.asarray(rho).tobytes()
+            curves = self.remembered(key, lambda: region.barrier_curves(view, rho, u))
+            pen.points("contour", curves, label="contours of the barrier function")
+            pen.points("optimum", view.optimum)  # again, as the contours crowd over it
+        # Larger than the marks that land on it, so that it is never hidden.
+        pen.points("target", self.seen(u, view), markersize=12, label="minimiser of the barrier function")
         return x
 
-    def caption(self, words: str) -> Caption:
-        return words if self.flat else (words, self._table)
+    def draw_point(
+        self, pen: Pen, x: Vector, moved: Callable[..., Any] | None = None, style: str = "point"
+    ) -> None:
+        """The handle "point". Unless `moved` is given, it keeps in step with `point_sliders`."""
 
-    @cached_property
-    def _table(self) -> Any:
-        return self.run.trace.table("objective", "eta", "decrement_squared", "alpha_hat", "alpha")
+        def slide(*u: float) -> dict[str, float]:
+            return dict(zip(("across", "up"), region.shares_of(self.plane, u, MARGIN), strict=True))
+
+        u = self.project(x)
+        if self.flat:
+            pen.handle("point", u[0], u[1], moved or slide, style=style, label="drag this point")
+        else:
+            pen.points(style, self.seen(u, self.view or self.drawn))
+
+    def move_start(self, *u: float) -> None:
+        self.shares = region.shares_of(self.plane, u, MARGIN)
+
+    def draw_start(self, pen: Pen, x: Vector, moved: Callable[..., Any] | None = None) -> None:
+        """The start of a run as the handle "point", unless the view has closed in and left it behind."""
+        if self.zoom == 1:
+            self.draw_point(pen, x, moved or self.move_start, "start")
+
+    def draw_route(self, pen: Pen, name: str, points: Vector, step: int, **look: Any) -> None:
+        """The iterates up to `step`, over a faint preview of them all."""
+        if len(points) > 60:
+            look["marker"] = "none"
+        if self.previews:
+            pen.points(name, self.seen(points), **dict(look, alpha=0.3))
+        pen.points(name, self.seen(points[: step + 1]), **look)
+
+    def follow_switch(self, follow: bool | None, default: bool) -> dict[str, Any]:
+        default = default and self.flat  # a corner of a polytope, alone, is hard to read
+        if not self.drawn:
+            self.unused("the problem has no picture to close in on", follow=follow)
+            return {}
+        return {
+            "follow": switch(
+                "follow the iterates", default if follow is None else check_switch("follow", follow)
+            )
+        }
+
+    def explorer(
+        self, name: str, alt: str, controls: Mapping[str, Any], draw: Callable[..., Caption], **options: Any
+    ) -> Explorer:
+        """An explorer whose walls and bowl can be dragged. `draw` only meets problems that have a picture."""
+        self._begin(controls)
+
+        def guarded(canvas: Canvas, **values: Any) -> Caption:
+            if trouble := self._prepare(values):
+                return self._draw_trouble(trouble, canvas)
+            caption = draw(canvas, **values)
+            trim_legend(canvas)
+            return self._noted(caption)
+
+        return Explorer(name, alt, controls, guarded, **self._hooks(**options))
+
+    def animation(
+        self, name: str, alt: str, controls: Mapping[str, Any], run: Callable[..., Any], **options: Any
+    ) -> Animation:
+        """The same for a run. It `previews` what is to come only once the reader has changed something."""
+        self._begin(controls)
+        opening = {name: control.value for name, control in controls.items()}, self.shares
+
+        def guarded(**values: Any) -> Any:
+            if trouble := self._prepare(values):
+                return 0, partial(self._draw_trouble, trouble)
+            self.previews = self.edited or (values, self.shares) != opening
+            steps, draw, *beats = run(**values)
+            return steps, lambda *frame: self._noted(draw(*frame)), *beats
+
+        return Animation(name, alt, controls, guarded, **self._hooks(**options))
+
+    def _begin(self, controls: Mapping[str, Any]) -> None:
+        self._first, self._sliders_hold_costs = self.qp, "c1" in controls
+        self._was_open = self.flat and edits.is_open(self.plane)
+        if self.flat:
+            middle = np.mean(self.limits or self.plane.limits, axis=1)
+            self._steepness = float(np.linalg.norm(self.plane.Q @ middle + self.plane.c)) or 1.0
+
+    def _hooks(self, on_reset: Callable[[], object] = lambda: None, **options: Any) -> dict[str, Any]:
+        qp, drawn, shares = self.qp, self.drawn, self.shares
+
+        def restore() -> None:
+            self.adopt(qp)
+            self.drawn, self.shares, self.held = drawn, shares, None
+            on_reset()
+
+        return {"problem": lambda: self.qp, "on_reset": restore, **options}
+
+    def _prepare(self, values: Mapping[str, Any]) -> str:
+        if self._sliders_hold_costs:
+            self.set_costs([values[name] for name in ("c1", "c2") if name in values])
+        return self.remembered("trouble", self.trouble) if self.edited else ""
+
+    def _noted(self, caption: Caption) -> Caption:
+        words, *table = caption if isinstance(caption, tuple) else (caption,)
+        lines = [words, *self.notes]
+        if self.flat and self.edited:
+            if edits.is_open(self.plane) and not self._was_open:
+                lines.append("The region is now open: it runs on for ever past the edge of the picture.")
+            if not region.within(self._window or self.plane.limits, self.plane.optimum):
+                lines.append("The optimum is off the picture.")
+        return ("\n".join(lines), table[0]) if table else "\n".join(lines)
+
+    def _draw_trouble(self, trouble: str, canvas: Canvas, *_: Any) -> str:
+        """The other panels stay, empty, so that the plane does not move in the middle of a drag."""
+        if not self.flat:
+            canvas.message(trouble)
+            return WARNING + trouble
+        self._window = self._window or self.limits or self.plane.limits
+        self.zoom, self.view = 1, self.plane.framed(self._window)
+        first = region.region_panel(self.view, "Drag it back, or press Reset", lambda _: None)
+        if self._shown:
+            first = first._replace(width=self._shown[0].width, equal=self._shown[0].equal)
+        rest = [panel._replace(scenery=None) for panel in self._shown[1:]]
+        rows = edits.conflict(self.view)
+        self._scenery = {}
+        pen = self.panels(canvas, first, *rest, legend=edits.trouble_legend(self.view, rows))[0]
+        edits.draw_trouble(pen, self.view, rows)
+        edits.draw_walls(pen, self.view, self._grips(self.view))
+        return WARNING + trouble
 
 
-def number(value: float) -> str:
-    return f"{value:.3g}".replace("inf", "∞").replace("nan", "undefined").replace("-", "−")
+def _holding(limits: Any, points: Any) -> Any:
+    """A window grown to hold some points. It grows in jumps, so that most changes leave it still."""
+    if points is None or region.within(limits, points := np.reshape(points, (-1, len(limits)))).all():
+        return limits
+    low, high = np.transpose(limits)
+    points = points[np.isfinite(points).all(axis=1)]
+    excess = np.array([(low - points).max(axis=0, initial=0), (points - high).max(axis=0, initial=0)])
+    shares = 2.0 ** np.ceil(np.log2((1.15 * excess / (high - low)).clip(0.06, 64))) * (excess > 0)
+    low, high = low - shares[0] * (high - low), high + shares[1] * (high - low)
+    return tuple(zip(low.tolist(), high.tolist(), strict=True))
 
 
-def numbers(values: Any) -> str:
-    shown = ", ".join(number(round(value, 9) + 0.0) for value in values[:6])
-    return f"({shown}{', …' if len(values) > 6 else ''})"
+def _closing_in(limits: Any, optimum: Vector, points: Any) -> tuple[int, Any]:
+    """How many times closer a window round the optimum can come and still hold the points; and it."""
+    half = np.ptp(limits, axis=1) / 2
+    distance = np.abs((np.asarray(points) - optimum) / half).max()
+    zoom = (
+        _CLOSER ** int(np.clip(np.log(0.85 / max(distance, 1e-12)) / np.log(_CLOSER), 0, _MOST_ZOOMS))
+        if np.isfinite(distance)
+        else 1
+    )
+    if zoom == 1:
+        return 1, limits
+    return zoom, tuple(zip((optimum - half / zoom).tolist(), (optimum + half / zoom).tolist(), strict=True))

@@ -1,25 +1,29 @@
-"""Lesson 07: a weight for each wall, bounds from a mean and a variance, and a nonlinear objective."""
+"""Lesson 07: a weight for each wall, and bounds from a mean and a variance."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qpkit import papers, steps, weighted_newton_line
+from qpkit import steps
 from qpkit._numerics.checks import as_positive_vector, check_count, check_number
-from qpkit.explorers import _region as region
-from qpkit.explorers._controls import choice, log_slider, slider
-from qpkit.explorers._convergence import or_convergence, outcome
-from qpkit.explorers._curves import Window
+from qpkit.explorers._controls import log_slider, slider
+from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._curves import Window, chosen_curves, draw_bars, wall_panel
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
-from qpkit.explorers._history import draw_history, history_panel
-from qpkit.explorers._stage import Stage, number, numbers
+from qpkit.explorers._history import decades
+from qpkit.explorers._ray import Ray, your_rules
+from qpkit.explorers._stage import Stage
+from qpkit.explorers._walls import WALL_BARS, draw_wall_bars, split_panel
+from qpkit.explorers._words import number, numbers, subscript
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
-from qpkit.methods import solve
 from qpkit.problem import QP
 
 _MOST_SLIDERS = 6
+_CURVES = {"G1": "G₁", "G2": "G₂", "G3": "G₃", "zeta": "ζ, and its step", "zeta2": "ζ₂, and its step"}
+_STYLES = {"G2": "two-log", "G3": "norm-minorant"}
 
 
 def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) -> Explorer:
@@ -34,7 +38,9 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
         reach = max(1.3, 1.1 * deviation * root)
         left, right = canvas.panels(
             Panel("Three sets with one mean and deviation", "i", "yᵢ", (0.5, n + 0.5), (-reach, reach)),
-            Panel("What the logarithms add up to", "deviation", "Σ ln(1 + yᵢ) ÷ n", (0, 0.62), (-0.36, 0.02)),
+            Panel(
+                "What the logarithms add up to", "deviation", "Σ ln(1 + yᵢ)", (0, 0.62), (-0.36 * n, 0.02 * n)
+            ),
             legend={"tight-majorant": "one far below", "G": "the numbers y", "two-log": "one far above"},
         )
         left.horizontal("guide", 0)
@@ -43,10 +49,10 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
         for name, values in rows.items():
             left.line(name, np.arange(1, n + 1), deviation * values, marker="o", linewidth=1.2)
             right.line(
-                name, deviations, np.log1p(np.maximum(np.outer(deviations, values), -0.999999)).mean(axis=1)
+                name, deviations, np.log1p(np.maximum(np.outer(deviations, values), -0.999999)).sum(axis=1)
             )
             sums[name] = np.log1p(np.maximum(deviation * values, -1)).sum()
-            right.dot(name, deviation, sums[name] / n)
+            right.dot(name, deviation, sums[name])
         return (
             f"Σ ln(1 + yᵢ) = {number(sums['G'])}. It is at least {number(sums['tight-majorant'])}, "
             "and at most "
@@ -55,8 +61,8 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
         )
 
     controls = {
-        "n": slider("how many numbers n", n, 2, 12, 1),
-        "deviation": slider("standard deviation", deviation, 0.02, 0.6, 0.02),
+        "n": slider("how many numbers n", check_count("n", n, 2), 2, 12, 1),
+        "deviation": slider("standard deviation", check_number("deviation", deviation), 0.02, 0.6, 0.02),
         "skew": slider("skew", skew, -1.0, 1.0, 0.05),
     }
     alt = (
@@ -67,40 +73,46 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
 
 
 @or_convergence
-def barrier_weights(problem: QP | str = "edge", *, rho: Any = None) -> Explorer:
-    """A slider for each wall's weight (the first six), with the contours and the path that they give."""
-    stage = Stage(problem, "weighted-barrier")
-    plane, default = stage.plane, np.where(np.arange(stage.m) == 0, 24.0, 4.0)
-    given = as_positive_vector("rho", stage.unit * default if rho is None else rho, stage.m)
-
-    def scenery(pen: Pen) -> None:
-        stage.draw_plain(pen)
-        region.number_walls(pen, plane)
+def barrier_weights(problem: QP | str = "edge", *, rho: Any = None, limits: Any = None) -> Explorer:
+    """A slider and a bar for each wall's weight (the first six), with the path that they give."""
+    stage = Stage(problem, "weighted-barrier", limits=limits)
+    default = stage.unit * np.where(np.arange(stage.m) == 0, 24.0, 4.0)
+    given = as_positive_vector("rho", default if rho is None else rho, stage.m)
+    ends = 0.1 * stage.unit, 100 * stage.unit
+    bars = wall_panel("The weights", "ρᵢ", stage.m, decades(given, ends), 0.55)._replace(log="y")
+    legend = {"target": "minimiser", "weighted-path": "as ρ shrinks", "central-path": "with equal weights"}
 
     def draw(canvas: Canvas, **weights: float) -> str:
         rho = np.r_[list(weights.values()), given[_MOST_SLIDERS:]]
-        (pen,) = canvas.panels(
-            region.region_panel(plane, "A heavy wall pushes the path away", scenery)._replace(equal=True),
-            legend={
-                "target": "minimiser",
-                "weighted-path": "as ρ shrinks",
-                "central-path": "with equal weights",
-            },
-        )
-        pen.points("weighted-path", stage.curve(rho / rho.mean(), 22), linewidth=2.6)
-        x = stage.draw_barrier(pen, rho)
+        x = stage.centre(rho)
+        if stage.drawn:
+            first = stage.panel("A heavy wall pushes the path away", hold=stage.project(x))
+            left, right = stage.panels(canvas, first, bars, legend=legend | {"contour": "contours"})
+            stage.draw_barrier(left, rho)
+            path = stage.project(stage.centres(np.outer(np.geomspace(1, 1e-5, 50), rho)))
+            left.points("weighted-path", stage.seen(path), linewidth=2.6)
+        else:
+            s = stage.form.slack(x)
+            left, right = canvas.panels(split_panel(s, rho / s), bars, legend=WALL_BARS)
+            draw_wall_bars(left, s, rho / s)
+        draw_bars(right, "third-bar", rho, label="ρᵢ")
+        for index, name in enumerate(weights):
+            moved = partial(lambda name, _, height: {name: height}, name)
+            right.handle(
+                name, index + 1, rho[index], moved, style="grip", along="y", label=subscript("ρ", index)
+            )
         return (
-            f"The minimiser is {numbers(plane.project(x))}. Its objective is "
+            f"The minimiser is {numbers(stage.project(x) if stage.drawn else x)}. Its objective is "
             f"{number(stage.qp.objective(x) - stage.best)} above the optimum, "
             f"and the bound is Σρ = {number(rho.sum())}."
         )
 
     alt = "Two paths to the same optimum: one for equal weights, and one bent away from a heavy wall."
     controls = {
-        f"rho{i + 1}": log_slider(region.subscript("weight ρ", i), value, 0.1 * stage.unit, 100 * stage.unit)
+        f"rho{i + 1}": log_slider(subscript("weight ρ", i), value, *ends)
         for i, value in enumerate(given[:_MOST_SLIDERS].tolist())
     }
-    return Explorer("barrier-weights", alt, controls, draw)
+    return stage.explorer("barrier-weights", alt, controls, draw)
 
 
 @or_convergence
@@ -109,91 +121,87 @@ def weighted_bounds(
     *,
     eta: float | None = None,
     ratio: float = 1.0,
-    trial: float = 0.9,
-    across: float = 0.5,
-    up: float = 0.3,
+    trial: float | None = None,
+    across: float | None = None,
+    up: float | None = None,
+    x0: Any = None,
+    curves: Iterable[str] | None = None,
+    yours: Any = None,
+    limits: Any = None,
 ) -> Explorer:
-    """G against G₁, G₂, G₃ and the secant curves. Every weight is η, but the first is `ratio` times that."""
-    stage = Stage(problem, "weighted-barrier")
-    legend = {"G": "G", "G1": "G₁", "two-log": "G₂", "norm-minorant": "G₃", "zeta": "ζ", "zeta2": "ζ₂"}
+    """G against Souli and Leulmi's `curves`. Every weight is η, but the first is `ratio` times that.
 
-    def draw(canvas: Canvas, eta: float, ratio: float, trial: float, **place: Any) -> Caption:
-        x, rho = stage.point(**place), np.r_[eta * ratio, np.full(stage.m - 1, eta)]
-        d, line = weighted_newton_line(stage.qp, x, rho)
-        window, trial = Window(line, depth=1.9, height=0.6), trial * min(line.alpha_hat, 1 / 0.9)
-        panels = stage.ray_panel(0.8), window.panel("G and Souli and Leulmi's curves", width=1.3)
-        left, right = canvas.panels(*panels, legend=legend | {"violation": "G₁ above G", "beyond": "past α̂"})
-        first, second = steps.two_log(line, trial), steps.norm_minorant(line, trial)
-        stage.draw_ray(left, x, d, line, rho, place, exact=window.best, zeta=first, zeta2=second)
-        window.draw_wall(right)
-        alphas = window.alphas[window.alphas < line.alpha_hat]
-        G, G1 = window.clipped(line.G(alphas)), window.clipped(line.G1(alphas))
-        right.between("violation", alphas, G, np.maximum(G, G1))
-        right.vertical("guide", trial)
-        window.draw_G(right)
-        for name, curve in (("G1", line.G1), ("two-log", line.G2), ("norm-minorant", line.G3)):
-            right.line(name, alphas, window.clipped(curve(alphas)), linewidth=1.6)
-        window.draw(right, "zeta", partial(line.zeta, trial=trial), first)
-        window.draw(right, "zeta2", partial(line.zeta2, trial=trial), second)
-        above = (G + 1e-9 * window.ylim[1] < G1).any()
-        return stage.caption(
-            f"From the trial step {number(trial)}, ζ gives {number(first)} and ζ₂ gives {number(second)}. "
-            f"The best step is {number(window.best)}, and the wall is at {number(line.alpha_hat)}.\n"
-            + (WARNING + "G₁ is above G in the shaded part." if above else "G₃ ≤ G₂ ≤ G₁ ≤ G holds here.")
-        )
-
+    The curves are G₁, G₂ and G₃ unless given, with the secant's two as well if there is a `trial` step.
+    """
+    stage, rules = Stage(problem, "weighted-barrier", limits=limits, x0=x0), your_rules(yours, weighted=True)
+    shown = chosen_curves(list(_CURVES)[: 3 if trial is None else 5] if curves is None else curves, _CURVES)
+    secants = {
+        name: rule
+        for name, rule in (("zeta", steps.two_log), ("zeta2", steps.norm_minorant))
+        if name in shown
+    }
+    legend = (
+        {"G": "G"} | {_STYLES.get(name, name): _CURVES[name] for name in shown} | {"violation": "G₁ above G"}
+    )
     controls = {
         "eta": stage.eta_slider(eta, 20.0, "all weights"),
         "ratio": log_slider("ρ₁ ÷ the others", ratio, 0.05, 20),
-        "trial": slider("trial step, as a share", check_number("trial", trial, 0, 1), 0.05, 0.95, 0.05),
     }
-    alt = "G along a Newton ray with three nested curves under it, and two dotted curves made from a secant."
-    return Explorer("weighted-bounds", alt, controls | stage.point_sliders(across, up), draw)
+    if secants:
+        share = check_number("trial", 0.9 if trial is None else trial, 0, 1)
+        controls["trial"] = slider("trial step, as a share", share, 0.05, 0.95, 0.05)
+    else:
+        stage.unused("no curve is made from a secant", trial=trial)
 
-
-def entropy(*, a1: float = 6.0, a2: float = 0.7, rule: str = "two-log") -> Explorer:
-    """The entropy problem with two pairs and a₃ = a₄ = 2, solved by the weighted barrier."""
-    box = ((-0.2, 4.2), (-0.2, 4.2))
-
-    def scenery(pen: Pen) -> None:
-        pen.fill("region", [0, 4, 4, 0], [0, 0, 4, 4])
-        pen.line("wall", [0, 4, 4, 0, 0], [0, 0, 4, 4, 0])
-
-    def draw(canvas: Canvas, a1: float, a2: float, rule: str) -> str:
-        a = np.array([a1, a2, 2, 2])
-        best = 4 * a[:2] / (a[:2] + 2)
-
-        def f(u: Any) -> Any:
-            x = np.concatenate([u, 4 - u], axis=-1)
-            return (x * np.log(x / a)).sum(axis=-1)
-
-        start: dict[str, Any] = {"x0": [0.3, 3.6, 3.7, 0.4], "rho": 2.0, "tolerance": 1e-3, "centring": 0.02}
-        result = solve(papers.entropy(a), "weighted-barrier", step=rule, **start)
-        points, errors = result.trace.x[:, :2], np.maximum(result.trace.objective - f(best), 1e-14)
-        left, right = canvas.panels(
-            Panel("Contours of the entropy", "x₁", "x₂", *box, scenery=scenery, equal=True),
-            history_panel("The run", "f − f*", errors),
-            legend={
-                "iterates": "iterates",
-                "replaced": "replaced by bisection",
-                "optimum": "closed-form solution",
-            },
+    def draw(canvas: Canvas, eta: float, ratio: float, trial: float = 0.9, **place: Any) -> Caption:
+        ray = Ray(stage, np.r_[eta * ratio, np.full(stage.m - 1, eta)], place, rules)
+        line, trial = ray.line, trial * min(ray.line.alpha_hat, 1 / 0.9)
+        lands = {name: rule(line, trial) for name, rule in secants.items()}
+        reach = 1.1 * max([0, *(step for step in lands.values() if step < 3.5)])
+        window = Window(line, depth=1.9, height=0.6, reach=reach)
+        panel = window.panel("G and the curves under it", width=1.3)
+        if secants:
+            f = line.change(window.alphas)
+            heights = f.min() - 0.1 * np.ptp(f), f.max() + 0.1 * np.ptp(f)
+            chord = window.panel("f and its secant", "change in f", 0.7)._replace(ylim=heights)
+            middle, pen = ray.panels(canvas, chord, panel, legend=legend | {"tangent": "secant"}, **lands)
+            middle.line("objective", window.alphas, f, label="f")
+            middle.line("tangent", [0, window.end], [0, window.end * line.change(trial) / trial])
+            middle.line("sample", [0, trial], [0, line.change(trial)], label="the ends of the trial step")
+        else:
+            _, pen = ray.with_bars(canvas, panel, legend)
+        verdict = _draw_nested(pen, window, shown)
+        for name, step in lands.items():
+            window.draw(pen, name, partial(getattr(line, name), trial=trial), step)
+            window.draw_landing(pen, name, step)
+        ray.draw_yours(pen, window)
+        gives = " and ".join(
+            f"{_CURVES[name].split(',')[0]} gives {number(step)}" for name, step in lands.items()
         )
-        left.points("contour", region.level_curves(f, [(1e-6, 4 - 1e-6)] * 2))
-        left.points("optimum", best)
-        left.points("iterates", points)
-        draw_history(right, "iterates", errors)
-        rescued = np.flatnonzero(result.trace.replaced) + 1
-        right.line("replaced", rescued, errors[rescued], markersize=10)
-        return f"{outcome(result)}. It ends at {numbers(points[-1])}; the formula gives {numbers(best)}."
+        words = f"From the trial step {number(trial)}, {gives}. " * bool(lands)
+        words += f"The best step is {number(window.best)}, and the wall is at {number(line.alpha_hat)}."
+        return ray.caption(f"{words}\n{verdict}".strip())
 
-    controls = {
-        "a1": log_slider("a₁", a1, 0.1, 30),
-        "a2": log_slider("a₂", a2, 0.1, 30),
-        "rule": choice("step rule", rule, ("two-log", "norm-minorant", "two-log-root", "wolfe", "exact")),
-    }
-    alt = (
-        "Iterates cross the rounded contours of the entropy to its minimiser, "
-        "and their error falls step by step."
+    alt = "G along a Newton ray, with nested curves under it."
+    return stage.explorer(
+        "weighted-bounds", alt, controls | stage.point_sliders(across, up, (0.5, 0.3)), draw
     )
-    return Explorer("entropy", alt, controls, draw)
+
+
+def _draw_nested(pen: Pen, window: Window, shown: list[str]) -> str:
+    line, alphas = window.line, window.alphas[window.alphas < window.line.alpha_hat]
+    G, G1 = window.clipped(line.G(alphas)), window.clipped(line.G1(alphas))
+    above = (G + 1e-9 * window.ylim[1] < G1).any()
+    window.draw_wall(pen)
+    if above and "G1" in shown:
+        pen.between("violation", alphas, G, np.maximum(G, G1))
+    pen.line("G", alphas, G, linewidth=4.5)  # wide, since with equal weights G₁ lies on it
+    pen.dot("G", window.best, line.G(window.best))
+    nested = [name for name in ("G3", "G2", "G1") if name in shown]
+    for name in nested:
+        pen.line(_STYLES.get(name, name), alphas, window.clipped(getattr(line, name)(alphas)), linewidth=1.8)
+    if above:
+        return WARNING + (
+            "G₁ is above G in the shaded part." if "G1" in shown else "These weights lift G₁ above G."
+        )
+    return " ≤ ".join([*map(_CURVES.__getitem__, nested), "G holds here."]) if nested else ""

@@ -32,3 +32,7 @@ def outcome(result: Result) -> str:
     replaced = f", {result.replaced} replaced" if result.replaced else ""
     status = "" if result.status == "optimal" else f", {result.status}"
     return f"{result.iterations} steps{replaced}{status}"
+
+
+def not_used(names: Any, because: str) -> str:
+    return f"Not used: {listed(names)}, as {because}."

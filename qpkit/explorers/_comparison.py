@@ -1,0 +1,101 @@
+"""A table from `qpkit.compare`, as counts and as a performance profile."""
+
+from typing import Any
+
+import numpy as np
+
+from qpkit._numerics.checks import ProblemError, Vector, check_name
+from qpkit.explorers._controls import choice
+from qpkit.explorers._explorer import WARNING, Explorer
+from qpkit.explorers._history import decades, trim_legend
+from qpkit.explorers._runners import styles
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.table import Table
+
+_COSTS = {"iterations": "Newton steps", "seconds": "seconds"}
+_MARKERS = "osD^v<>"
+
+
+def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
+    """Each method's `cost` on each problem, and Dolan and Moré's profile. Solved means optimal."""
+    if not isinstance(table, Table):
+        raise ProblemError(f"table is a {type(table).__name__}, but must be a Table from qpkit.compare.")
+    costs = {name: words for name, words in _COSTS.items() if name in table.header}
+    if not ({"problem", "method", "status"} <= set(table.header) and costs and table.rows):
+        raise ProblemError(
+            "table needs rows, and qpkit.compare's columns problem, method, status and iterations."
+        )
+    rows = {(row["method"], row["problem"]): row for row in table.records()}
+    if len(rows) < len(table.rows):
+        raise ProblemError("table has two rows for one problem and method. Give each run its own label.")
+    methods, problems = (list(dict.fromkeys(each)) for each in zip(*rows, strict=True))
+    looks = styles({method: method for method in methods})
+
+    def column(name: str) -> Any:
+        return np.array(
+            [[rows.get((each, problem), {}).get(name) for problem in problems] for each in methods]
+        )
+
+    solved = column("status") == "optimal"
+
+    def draw(canvas: Canvas, cost: str) -> str:
+        spent = column(cost).astype(float)
+        spent = np.maximum(spent, 1 if cost == "iterations" else 1e-6)  # a ratio needs a cost above zero
+        ratios = _ratios(np.where(solved, spent, np.inf))
+        end = 1.25 * ratios[np.isfinite(ratios)].max(initial=1.5)
+        heights, names = decades(spent), tuple(map(str, problems)) if len(problems) <= 12 else ()
+        left, right = canvas.panels(
+            Panel(
+                "Each run",
+                "problem",
+                costs[cost],
+                (-0.5, len(problems) - 0.5),
+                heights,
+                "y",
+                names=names,
+                width=1.3,
+            ),
+            Panel(
+                "Performance profile",
+                "within this factor of the best",
+                "share of the problems",
+                (0.97, end),
+                (-0.03, 1.05),
+                "x",
+            ),
+            legend={looks[method]: str(method) for method in methods} | {"replaced": "not solved"},
+        )
+        for order, method in enumerate(methods):
+            look, good = looks[method], solved[order]
+            places = np.arange(len(problems)) + 0.5 * (
+                (order + 0.5) / len(methods) - 0.5
+            )  # ties stay visible
+            counts = np.nan_to_num(spent[order], nan=heights[1] / 1.3)
+            left.dot(
+                look,
+                places,
+                np.where(good | np.isfinite(spent[order]), counts, np.nan),
+                _MARKERS[order % 7],
+                8,
+            )
+            left.line("replaced", places[~good], counts[~good], markersize=12, label=f"{method}: not solved")
+            factors = np.r_[1, np.sort(ratios[order][good]), end]
+            shares = (ratios[order] <= factors[:, None]).mean(axis=1)
+            width = 1.8 + 1.8 * (1 - (order + 1) / len(methods))  # a curve under another shows at its sides
+            right.line(look, np.repeat(factors, 2)[1:], np.repeat(shares, 2)[:-1], linewidth=width)
+        trim_legend(canvas)
+        tally = zip(methods, solved.sum(axis=1), (ratios == 1).sum(axis=1), strict=True)
+        words = ";  ".join(f"{method}: solves {count}, best on {best}" for method, count, best in tally)
+        failed = f"\n{WARNING}{(~solved).sum()} of {solved.size} runs did not end optimal." * (
+            not solved.all()
+        )
+        return f"Of {len(problems)} problem{'s' * (len(problems) > 1)}, {words}.{failed}"
+
+    menu = choice("cost", check_name("cost", cost, costs), {words: name for name, words in costs.items()})
+    alt = "Each method's count on each problem, and the share of problems that it solves near the best count."
+    return Explorer("comparison", alt, {"cost": menu}, draw)
+
+
+def _ratios(costs: Vector) -> Vector:
+    """Each cost over the least for its problem, and ∞ for a failure."""
+    return np.where(np.isfinite(costs), costs / costs.min(axis=0), np.inf)
