@@ -136,7 +136,7 @@ def target_and_gap(
         return (
             f"The target passes ε after {printed.iterations} steps, when the gap is "
             f"{number(printed.trace.gap[-1])}. The gap passes ε after {honest.iterations}.\n"
-            f"{'' if printed.status == 'optimal' else WARNING}Stopped on the target, the run is {printed.status}."
+            f"{WARNING * (printed.status != 'optimal')}Stopped on the target, the run is {printed.status}."
         )
 
     controls = {

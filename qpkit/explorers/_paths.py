@@ -146,7 +146,7 @@ def powered_path(
 
 
 class _Weights:
-    """ω², as the sliders and a dragged start leave it. One wall's is `ratio` times the mean of the others'."""
+    """ω², as the sliders and a dragged start leave it. One wall's is `ratio` times the others' mean."""
 
     def __init__(self, stage: Stage, first: Vector, controls: Mapping[str, Any]) -> None:
         self.stage, self.first, self.controls = stage, first, controls
