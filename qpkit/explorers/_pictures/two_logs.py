@@ -1,0 +1,200 @@
+"""Lesson 07: two weighted walls, the parabola behind the two-log bound, the secant, and the test problems."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import xlogy
+
+from qpkit import papers, steps, weighted_newton_line
+from qpkit.explorers import _region as region
+from qpkit.explorers._controls import log_slider, slider
+from qpkit.explorers._explorer import WARNING, Explorer
+from qpkit.explorers._words import number, subscript
+from qpkit.figures.canvas import Canvas, Panel
+from qpkit.planar import Plane
+from qpkit.steps import WeightedLine
+
+
+def two_weighted_walls(*, rho1: float = 0.5, rho2: float = 0.75) -> Explorer:
+    """Minimise x between walls at 0 and 1, each with its own weight."""
+
+    def draw(canvas: Canvas, rho1: float, rho2: float) -> str:
+        def barrier(x: Any) -> Any:
+            return x - rho1 * np.log(x) - rho2 * np.log(1 - x)
+
+        centre = brentq(lambda x: 1 - rho1 / x + rho2 / (1 - x), 1e-9, 1 - 1e-9)
+        pushes = rho1 / centre, rho2 / (1 - centre)
+        left, right = canvas.panels(
+            Panel("The weighted barrier function", "x", "value", (-0.08, 1.08), (0, 4), width=1.4),
+            Panel(
+                "Forces at the centre",
+                "",
+                "force",
+                (0.4, 2.6),
+                (0, 5),
+                names=("", "to the right", "to the left"),
+            ),
+            legend={"model": "objective x", "G": "with the barrier", "target": "centre", "beyond": "outside"},
+        )
+        left.band("beyond", -1, 0)
+        left.band("beyond", 1, 2)
+        left.line("model", [0, 1], [0, 1])
+        x = 1 / (1 + np.exp(-np.linspace(-14, 14, 300)))
+        left.line("G", x, barrier(x))
+        left.points("target", [centre, barrier(centre)], markersize=11)
+        right.bars("bar", [1, 2], [pushes[0], pushes[0]])
+        right.bars("second-bar", [2], [1.0])
+        right.text(f"wall 1: {number(pushes[0])}", 1, pushes[0] + 0.05, va="bottom")
+        right.text(f"wall 2: {number(pushes[1])}", 2, pushes[0] + 0.05, va="bottom")
+        right.text("objective: 1", 2, 0.5)
+        return f"The centre is x = {number(centre)}. The forces to the right and to the left are equal."
+
+    controls = {
+        "rho1": log_slider("weight ρ₁", rho1, 0.02, 1.5),
+        "rho2": log_slider("weight ρ₂", rho2, 0.02, 1.5),
+    }
+    alt = "A valley between two walls, and two bars of equal height for the forces at its lowest point."
+    return Explorer("two-weighted-walls", alt, controls, draw)
+
+
+def two_log_parabola(
+    *, y1: float = -0.6, y2: float = -0.2, y3: float = 0.0, y4: float = 0.2, y5: float = 0.6
+) -> Explorer:
+    """Five numbers to drag, and the parabola that touches ln(1 + t) at γ and crosses it at β."""
+
+    def draw(canvas: Canvas, **entries: float) -> str:
+        y = np.array(list(entries.values()))
+        line = WeightedLine.quadratic(y, 1.0, 0.0)
+        gamma, beta = line.gamma, line.beta
+        u = (beta - gamma) / (1 + gamma)
+        bend = (u - np.log1p(u)) / u**2 if u > 1e-6 else 0.5
+
+        def parabola(t: Any) -> Any:
+            u = (t - gamma) / (1 + gamma)
+            return np.log1p(gamma) + u - bend * u**2
+
+        t, span = np.linspace(-0.95, 2.0, 250), (-0.95, 2.0)
+        gaps = parabola(y) - np.log1p(y)
+        top = max(0.14, 1.1 * gaps.max())
+        left, right = canvas.panels(
+            Panel("A parabola over the logarithm", "t", "value", span, (-1.9, 1.3)),
+            Panel("The gap between them, magnified", "t", "P(t) − ln(1 + t)", span, (-0.4 * top, top)),
+            legend={"G": "ln(1 + t)", "zeta": "parabola P", "point": "your numbers", "target": "γ and β"},
+        )
+        left.line("G", t, np.log1p(t))
+        left.line("zeta", t, parabola(t))
+        right.horizontal("guide", 0)
+        right.line("zeta", t, parabola(t) - np.log1p(t))
+        right.points("point", np.column_stack([y, gaps]))
+        for words, place in (("γ", gamma), ("β", beta)):
+            for pen, height, drop in ((left, np.log1p(place), 0.25), (right, 0.0, 0.1 * top)):
+                pen.points("target", [place, height], markersize=12)
+                pen.text(words, place, height - drop)
+        for name, value in entries.items():
+            left.handle(name, value, np.log1p(value), partial(_moved, name), along="x")
+        bound = 4 * np.log1p(gamma) + np.log1p(beta)
+        return (
+            f"γ = {number(gamma)} and β = {number(beta)}. Σ ln(1 + yᵢ) = {number(np.log1p(y).sum())}, "
+            f"and the two-log bound is {number(bound)}."
+        )
+
+    starts = {"y1": y1, "y2": y2, "y3": y3, "y4": y4, "y5": y5}
+    controls = {
+        name: slider(subscript("y", i), value, -0.6, 1.0, 0.01)
+        for i, (name, value) in enumerate(starts.items())
+    }
+    alt = "A parabola touches a logarithm at γ and crosses it at β. It is above it at all five numbers."
+    return Explorer("two-log-parabola", alt, controls, draw)
+
+
+def _moved(name: str, across: float, _: float) -> dict[str, float]:
+    return {name: across}
+
+
+def secant(*, rho: float = 2.0, trial: float = 1.0) -> Explorer:
+    """The entropy problem with one pair. There n = 2 and G₂ = G, so the secant is the only approximation."""
+    problem = papers.entropy([3.0, 1.0])
+
+    def draw(canvas: Canvas, rho: float, trial: float) -> str:
+        _, line = weighted_newton_line(problem, [1.0, 3.0], rho)
+        wall, best, step = line.alpha_hat, steps.exact(line), steps.two_log(line, trial)
+        alphas = wall * np.r_[np.linspace(0, 0.99, 150), 1 - np.logspace(-2.2, -9, 20)]
+        change, depth = line.change(alphas), max(-float(line.zeta(step, trial)), -float(line.G(best)))
+        span = 0, 1.08 * wall
+        left, right = canvas.panels(
+            Panel("f along the ray, and its secant", "step length α", "change in f", span, (-4.5, 0.3)),
+            Panel("What that does to G", "step length α", "G(α)", span, (-1.15 * depth, 0.25 * depth)),
+            legend={
+                "G": "with the true f",
+                "zeta": "with the secant",
+                "point": "trial step",
+                "beyond": "past α̂",
+            },
+        )
+        for pen in (left, right):
+            pen.horizontal("guide", 0)
+            pen.band("beyond", wall, 2 * wall)
+        left.line("G", alphas, change)
+        left.line("zeta", alphas, line.secant_slope(trial) * rho * alphas)
+        left.handle("trial", trial, line.change(trial), partial(_moved, "trial"), along="x")
+        right.line("G", alphas, line.G(alphas))
+        right.line("zeta", alphas, line.zeta(alphas, trial))
+        right.points("point", [trial, line.G(trial)])
+        right.dot("G", best, line.G(best))
+        right.dot("zeta", step, line.zeta(step, trial), "s")
+        right.text("exact", best, line.G(best) + 0.05 * depth, va="bottom")
+        right.text("formula", step, line.zeta(step, trial) - 0.04 * depth, "right", "top")
+        words = f"The formula gives {number(step)}. The exact step is {number(best)}, and α̂ = {number(wall)}."
+        if step > 0.9 * wall:
+            words += f"\n{WARNING}The formula goes almost to the wall."
+        return words
+
+    controls = {
+        "rho": log_slider("both weights ρ", rho, 0.05, 30),
+        "trial": slider("trial step", trial, 0.1, 1.8, 0.01),
+    }
+    alt = "A straight line cuts a convex curve and then runs under it, so its step is too long."
+    return Explorer("secant", alt, controls, draw)
+
+
+def souli_problems() -> Explorer:
+    """One pair of the entropy problem, and the whole region of the chain in standard form."""
+    plane = Plane(papers.problem("chain-standard", 28))
+
+    def draw(canvas: Canvas) -> str:
+        left, right = canvas.panels(
+            Panel("Entropy: one pair, with x₂ = 4 − x₁", "x₁", "f", (-0.3, 4.3), (-0.4, 3)),
+            region.region_panel(
+                plane, "The chain, with 30 variables", partial(region.draw_region, plane=plane)
+            ),
+            legend={
+                "point": "our start",
+                "optimum": "optimum",
+                "contour": "contours of f",
+                "beyond": "outside",
+            },
+        )
+        x = np.linspace(0, 4, 200)
+        left.band("beyond", -1, 0)
+        left.band("beyond", 4, 5)
+        left.line("G", x, xlogy(x, x / 2) + xlogy(4 - x, 2 - x / 2))
+        left.points("point", [1, np.log(0.5) + 3 * np.log(1.5)])
+        left.points("optimum", [2, 0])
+        objective = partial(region.quadratic, plane.qp.Q, plane.qp.c)
+        right.points("contour", region.level_curves(objective, plane.limits))
+        right.points("point", [1 / 6, 1 / 6])
+        right.points("optimum", plane.optimum)
+        return "The entropy's optimum touches no wall. The chain's is on the wall x₂ = 0."
+
+    alt = "A valley with its optimum in the middle, and a triangle with its optimum on the lowest side."
+    return Explorer("souli-problems", alt, {}, draw)
+
+
+PICTURES = {
+    "two-weighted-walls": two_weighted_walls,
+    "two-log-parabola": two_log_parabola,
+    "secant": secant,
+    "souli-problems": souli_problems,
+}
