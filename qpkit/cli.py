@@ -7,31 +7,47 @@ import warnings
 from pathlib import Path
 
 from qpkit import ProblemError, Status, read, solve
-from qpkit.course import copies, lab
+from qpkit.course import assignment, clone, copies, lab
 from qpkit.methods import METHODS
 from qpkit.papers import PAPERS, experiments, printed
 
+_LESSONS_HELP = "numbers such as 03, ranges such as 02-05, or paths of your own notebooks; all by default"
 
-def _copy(folder: Path, solutions: bool) -> None:
-    written, kept = copies.copy_lessons(folder, solutions)
-    print(f"{len(written)} lessons written to {folder.resolve()}", flush=True)
-    if kept:
-        print(f"Left as they are, since they differ: {', '.join(path.name for path in kept)}", flush=True)
+
+def _report(folder: copies.Folder) -> None:
+    print(f"The {'handout' if folder.handout else 'course'} is in {folder.path.resolve()}")
+    for what, names in folder.news.items():
+        print(f"{what}:", *names, sep="\n  ", flush=True)
 
 
 def _lab(arguments: argparse.Namespace) -> int:
-    folder, options = lab.split_folder(arguments.rest)
-    if folder is None and copies.IN_CHECKOUT:
-        folder = copies.LESSONS
-    else:
-        folder = folder or Path("qpkit-course")
-        _copy(folder, solutions=True)
-    lab.launch(folder, options)
+    path, options = lab.split_folder(arguments.rest)
+    own = copies.LESSONS.parent / "qpkit-course" if copies.IN_CHECKOUT else Path("qpkit-course")
+    path = path or own
+    if path.resolve() != copies.LESSONS:  # an author who asks for notebooks/ works on the originals
+        folder, originals = copies.Folder(path), [*copies.lessons(), copies.REFERENCE]
+        beside_clone = copies.IN_CHECKOUT and path.resolve() == own.resolve()
+        sources = {each: clone.committed(each) if beside_clone else each.read_bytes() for each in originals}
+        if beside_clone and not folder.handout:
+            clone.adopt(folder, sources)
+        copies.update(folder, sources)
+        _report(folder)
+    lab.launch(path, options)
     return 0
 
 
 def _students(arguments: argparse.Namespace) -> int:
-    _copy(arguments.folder, solutions=False)
+    folder = copies.Folder(arguments.folder)
+    copies.hand_out(folder, copies.chosen(arguments.lessons))
+    _report(folder)
+    return 0
+
+
+def _assignment(arguments: argparse.Namespace) -> int:
+    points = assignment.export(arguments.folder, arguments.name, copies.chosen(arguments.lessons))
+    for path, total in points.items():
+        print(f"{path}: {total} points")
+    print(f"Next, in {arguments.folder}: nbgrader generate_assignment {arguments.name}")
     return 0
 
 
@@ -58,7 +74,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
 
 def _refresh(arguments: argparse.Namespace) -> int:
-    from nbclient.exceptions import CellExecutionError
+    from nbclient.exceptions import CellExecutionError, DeadKernelError
 
     from qpkit.course.refresh import refresh
 
@@ -68,7 +84,7 @@ def _refresh(arguments: argparse.Namespace) -> int:
     for path in arguments.notebooks or copies.lessons():
         try:
             print(f"{path.name}: {'refreshed' if refresh(path) else 'unchanged'}", flush=True)
-        except (CellExecutionError, ValueError) as error:
+        except (CellExecutionError, DeadKernelError, ValueError, OSError) as error:
             print(f"{path.name} is left as it was, because of this:\n{error}", file=sys.stderr)
             failed = True
     return int(failed)
@@ -84,8 +100,9 @@ def _parser() -> argparse.ArgumentParser:
         "lab",
         help="open the course in JupyterLab",
         usage="qpkit lab [FOLDER] [JupyterLab options]",
-        description="Opens the first lesson. Lessons missing from FOLDER are copied in, and none is "
-        "overwritten. FOLDER is ./qpkit-course by default, or notebooks/ in a checkout.",
+        description="Opens your own copy of the course, in FOLDER or else in qpkit-course. Missing lessons "
+        "are added and unedited ones brought up to date; an edited one is never changed. "
+        "Authors open the originals with: qpkit lab notebooks",
         allow_abbrev=False,
     )
     command.set_defaults(run=_lab)
@@ -108,7 +125,14 @@ def _parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("students", help="write copies of the lessons without the solutions")
     command.add_argument("folder", type=Path, metavar="FOLDER")
+    command.add_argument("--lessons", nargs="+", metavar="L", help=_LESSONS_HELP)
     command.set_defaults(run=_students)
+
+    command = commands.add_parser("assignment", help="export lessons as an nbgrader assignment")
+    command.add_argument("folder", type=Path, metavar="FOLDER", help="the nbgrader course folder")
+    command.add_argument("--lessons", nargs="+", metavar="L", help=_LESSONS_HELP)
+    command.add_argument("--name", default="qpkit", help="the assignment's name; qpkit by default")
+    command.set_defaults(run=_assignment)
 
     command = commands.add_parser("refresh", help="run notebooks and store their outputs")
     command.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK")

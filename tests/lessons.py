@@ -4,6 +4,7 @@ import ast
 import contextlib
 import io
 import json
+import linecache
 from functools import cache
 from typing import NamedTuple
 
@@ -28,10 +29,12 @@ def cells(name, kind):
 def execute(source, names):
     """The value of the last line, as a notebook would show it."""
     *body, last = ast.parse(source).body
+    name = f"<cell {hash(source)}>"  # registered as IPython does, so that `keep` can find a function's source
+    linecache.cache[name] = len(source), None, source.splitlines(True), name
     shown = isinstance(last, ast.Expr)
     with contextlib.redirect_stdout(io.StringIO()):
-        exec(compile(ast.Module(body if shown else [*body, last], []), "<cell>", "exec"), names)
-        return eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if shown else None
+        exec(compile(ast.Module(body if shown else [*body, last], []), name, "exec"), names)
+        return eval(compile(ast.Expression(last.value), name, "eval"), names) if shown else None
 
 
 @cache

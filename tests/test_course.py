@@ -1,12 +1,13 @@
 """The lessons as files, and the commands that hand them out."""
 
+import ast
 import base64
 import io
-import json
 import re
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 
-import nbformat
 import pytest
 from lessons import LESSONS, cells
 from PIL import Image
@@ -14,8 +15,6 @@ from support import ROOT
 
 import qpkit
 from qpkit import exercises, explorers, figures, papers, steps
-from qpkit.cli import main
-from qpkit.course import lab
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -80,47 +79,28 @@ def test_conda_environment_is_in_step():
     assert sorted(listed) == sorted([f"python{project['requires-python']}", *project["dependencies"]])
 
 
-@pytest.fixture
-def launched(monkeypatch):
-    calls = []
-    monkeypatch.setattr(lab, "launch", lambda folder, options: calls.append((folder, options)))
-    return calls
+def test_all_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", each)[0].replace("-", "_").lower() for each in project["dependencies"]}
+    code = [path.read_text("utf-8") for path in (ROOT / "qpkit").rglob("*.py")]
+    code += [cell["source"] for lesson in LESSONS for cell in cells(lesson, "code")]
+    imported = {
+        (node.module if isinstance(node, ast.ImportFrom) else alias.name).split(".")[0]
+        for source in code
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+    }
+    providers = packages_distributions()
+    outside = imported - sys.stdlib_module_names - {"qpkit", "my_solver"}
+    assert {providers[name][0].replace("-", "_").lower() for name in outside} - declared == set()
 
 
-def test_lab_in_a_checkout_opens_the_notebooks_themselves(launched):
-    assert main(["lab", "--port", "8890", "--no-browser"]) == 0
-    assert launched == [(ROOT / "notebooks", ["--port", "8890", "--no-browser"])]
-
-
-def test_lab_restores_what_is_missing_and_keeps_what_is_edited(launched, tmp_path, capsys):
-    folder = tmp_path / "my course"
-    main(["lab", str(folder)])
-    edited, deleted = sorted(folder.iterdir())[:2]
-    edited.write_text("my work")
-    deleted.unlink()
-    main(["lab", "--no-browser", str(folder)])
-    assert edited.read_text() == "my work" and deleted.read_bytes() == LESSONS[deleted.stem].read_bytes()
-    assert edited.name in capsys.readouterr().out and launched[-1] == (folder, ["--no-browser"])
-
-
-def test_student_copies_lose_the_solutions_and_nothing_else(tmp_path):
-    assert main(["students", str(tmp_path)]) == 0
-    for path in LESSONS.values():
-        ours, theirs = nbformat.read(path, 4), nbformat.read(tmp_path / path.name, 4)
-        nbformat.validate(theirs)
-        assert theirs.cells == [cell for cell in ours.cells if not cell.source.startswith("<details>")]
-        assert "Solution" not in json.dumps(theirs) and len(theirs.cells) <= len(ours.cells) - 3
-
-
-def test_refresh_stores_pictures_and_writes_only_what_changed(tmp_path, capsys):
-    path = tmp_path / "lesson.ipynb"
-    source = "from qpkit import explorers\nimport time\nprint(f'{time.time():.4f} s')\nexplorers.directions()"
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), path)
-    assert main(["refresh", str(path)]) == 0
-    stored = path.read_text("utf-8")
-    assert "image/png" in stored and "widget" not in stored
-    assert main(["refresh", str(path)]) == 0 and path.read_text("utf-8") == stored
-
-    path.write_text(broken := stored.replace("directions()", "nothing()"), "utf-8")
-    assert main(["refresh", str(path)]) == 1 and path.read_text("utf-8") == broken
-    assert "no attribute 'nothing'" in capsys.readouterr().err
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_slides_hold_the_lesson_without_its_exercises(lesson):
+    for cell in cells(lesson, "code") + cells(lesson, "markdown"):
+        tags, slide = set(cell["metadata"].get("tags", [])), cell["metadata"]["slideshow"]["slide_type"]
+        if re.search(r"\b(check|keep)\(|<summary>Solution|^\*\*Exercise", cell["source"]) and tags:
+            assert slide == "skip"
+        assert "solution" in tags or "<summary>Solution" not in cell["source"]
+        assert slide != "skip" or "explorers." not in cell["source"] or tags

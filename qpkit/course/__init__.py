@@ -1,1 +1,1 @@
-"""The notebooks as files: finding them, handing out copies, and refreshing what they store."""
+"""The notebooks as files: copies, updates, handouts and assignments, and what they store."""
