@@ -26,7 +26,7 @@ RIGHT = {
     "moments-by-hand": [[-0.7, 1.7]],
     "radau-rule": [lambda *ray: radau(*ray), with_the_variance],
     "steps-after-a-cut": [[36.2, 382]],
-    "floor-inside": [[-1, 0, 2], [2.5, -1, -0.1]],
+    "floor-inside": [[-1, 0, 2], [2.05, -1, -0.01]],
 }
 WRONG = {
     "moments-by-hand": [([-1.4, 3.4], "bowl's mass"), ([0.7, 1.7], "sign")],
