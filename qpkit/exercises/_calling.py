@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import dis
 import inspect
 import io
 import sys
@@ -9,8 +10,9 @@ import sysconfig
 import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -77,6 +79,12 @@ def has_blanks(function: Any, statements: bool = True) -> bool:
     )
 
 
+@lru_cache(maxsize=256)
+def _jumps_on_the_spot(code: CodeType) -> bool:
+    """As an empty `while True` does. It never reaches a new line, so tracing lines would miss it."""
+    return any("JUMP" in each.opname and each.argval == each.offset for each in dis.get_instructions(code))
+
+
 @contextlib.contextmanager
 def time_limit() -> Iterator[None]:
     """By tracing, because alarms work neither on Windows nor off the main thread."""
@@ -87,7 +95,11 @@ def time_limit() -> Iterator[None]:
         events += 1
         if events % 16 == 0 and time.thread_time() > deadline and frame.f_code.co_name != "__exit__":
             raise _Endless
-        return None if event == "call" and frame.f_code.co_filename.startswith(_LIBRARIES) else watch
+        if event == "call":
+            if frame.f_code.co_filename.startswith(_LIBRARIES):
+                return None
+            frame.f_trace_opcodes = _jumps_on_the_spot(frame.f_code)
+        return watch
 
     before = sys.gettrace()
     sys.settrace(watch)

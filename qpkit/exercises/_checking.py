@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit._numerics.checks import check_name
+from qpkit._numerics.checks import ProblemError, check_name
 from qpkit.exercises._calling import Function, Mistake, NotAttempted
 from qpkit.exercises._judges import Judge, Trial
 
@@ -24,6 +24,7 @@ for _found in pkgutil.iter_modules([str(Path(__file__).parent)]):
         LESSON_OF |= dict.fromkeys(_lesson.JUDGES, _found.name.removeprefix("_lesson"))
 
 EXERCISES = tuple(JUDGES)
+_LATEST: dict[str, Any] = {}
 
 
 class Feedback:
@@ -43,12 +44,10 @@ def exercise_of(piece: str) -> str:
     return piece.replace("_", "-")
 
 
-def check(exercise: str, answer: Any, *, seed: int = 0) -> Feedback:
-    """Judge an answer. One that still has a `...` in it is not attempted.
-
-    Code is tried on fixed edge cases and on random ones. Another `seed` draws other random cases.
-    """
+def feedback_on(exercise: str, answer: Any, seed: int = 0) -> Feedback:
     judge = JUDGES[check_name("exercise", exercise, JUDGES)]
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise ProblemError(f"seed is {seed!r}, but must be a whole number, 0 or more.")
     trial = Trial(np.random.default_rng(seed), is_piece=exercise.replace("-", "_") in PIECES)
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
@@ -60,3 +59,25 @@ def check(exercise: str, answer: Any, *, seed: int = 0) -> Feedback:
     except Exception as error:  # an answer can be anything at all
         hint = f"Your answer is not of the kind that the exercise asks for ({type(error).__name__}: {error})."
     return Feedback(True, "✓ Correct.") if hint is None else Feedback(False, f"✗ Not yet. {hint}")
+
+
+def check(exercise: str, answer: Any, *, seed: int = 0) -> Feedback:
+    """Judge an answer. One that still has a `...` in it is not attempted.
+
+    Code is tried on fixed edge cases and on random ones. Another `seed` draws other random cases.
+    """
+    feedback = feedback_on(exercise, answer, seed)
+    _LATEST[exercise] = answer
+    return feedback
+
+
+def mark(exercise: str, *, seed: int = 0) -> None:
+    """Raise AssertionError unless the answer last given to `check` or `keep` is right on this seed."""
+    if check_name("exercise", exercise, JUDGES) not in _LATEST:
+        raise AssertionError(f"No answer to {exercise} has been given.")
+    answer = _LATEST[exercise]
+    home = str(getattr(answer, "__module__", "")) if callable(answer) else ""
+    if home == "my_solver" or home.startswith("qpkit."):
+        raise AssertionError(f"The answer to {exercise} was not written in this notebook.")
+    if not (feedback := feedback_on(exercise, answer, seed)):
+        raise AssertionError(feedback.message)

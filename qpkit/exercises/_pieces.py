@@ -4,9 +4,9 @@ import linecache
 from typing import Any
 from weakref import WeakSet
 
-from qpkit._numerics.checks import check_name
+from qpkit._numerics.checks import ProblemError, check_name
 from qpkit.exercises._calling import Function, Mistake, guarded
-from qpkit.exercises._checking import LESSON_OF, PIECES, check, exercise_of
+from qpkit.exercises._checking import LESSON_OF, PIECES, check, exercise_of, feedback_on
 from qpkit.exercises._solver_file import SolverFile, solver_path
 from qpkit.exercises._source import CannotSave, gather
 from qpkit.exercises._values import listed
@@ -21,9 +21,9 @@ def _is_piece(name: str, value: Any) -> bool:
     return value is PIECES[name] or value in _KEPT or getattr(value, "__module__", None) == "my_solver"
 
 
-def _open() -> SolverFile:
+def _open(undo_edits: bool = False) -> SolverFile:
     try:
-        return SolverFile(solver_path())
+        return SolverFile(solver_path(), undo_edits)
     except SyntaxError as error:
         raise CannotSave(
             f"{_FILE} has a syntax error at line {error.lineno} ({error.msg}). "
@@ -42,7 +42,7 @@ def _passing(file: SolverFile, name: str) -> Function:
     except Mistake as mistake:
         reason = str(mistake).partition("\n")[2]
         raise CannotSave(f"`{name}` cannot be loaded from {_FILE}: {reason}") from None
-    if not (feedback := check(exercise_of(name), function)):
+    if not (feedback := feedback_on(exercise_of(name), function)):
         raise CannotSave(f"`{name}` does not pass its check when it is run from {_FILE}.\n{feedback}")
     return function
 
@@ -59,16 +59,23 @@ def _sentence(words: object) -> str:
     return str(words) if str(words).endswith((".", "?")) else f"{words}."
 
 
+def _amended(file: SolverFile, name: str, statements: dict[str, str]) -> SolverFile:
+    file.add(name, statements, list(PIECES))
+    _passing(file, name)
+    if file.changed:
+        file.write()
+    return file
+
+
 def _save(function: Function) -> str:
     name = function.__name__
     try:
         statements = gather(function, _is_piece)
-        file = _open()
-        file.add(name, statements, list(PIECES))
-        if file.changed:
-            _passing(file, name)
-            file.write()
-    except (CannotSave, OSError) as reason:
+        try:
+            file = _amended(_open(), name, statements)
+        except CannotSave:  # an edit may have spoilt the saved version
+            file = _amended(_open(undo_edits=True), name, statements)
+    except (CannotSave, OSError, ProblemError) as reason:
         return f"Going on with your `{name}`, but it is not saved: {_sentence(reason)}"
     edits = f"\nYour edits to {listed(file.set_aside)} stay there as a comment." if file.set_aside else ""
     return f"Going on with your `{name}`, which is saved in {_FILE}.{edits}{_waiting(file, name)}"
@@ -91,8 +98,8 @@ def keep(function: Function) -> Function:
     Returns the version to go on with: this one, or else the one that you saved earlier, or else qpkit's.
     """
     name = check_name("piece", getattr(function, "__name__", repr(function)), PIECES)
+    feedback = check(exercise_of(name), function)
     if function is not PIECES[name]:
-        feedback = check(exercise_of(name), function)
         print(feedback)
         if feedback:
             _KEPT.add(function)

@@ -4,12 +4,12 @@ import ast
 import hashlib
 import os
 import re
-import shutil
 from collections.abc import Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from qpkit.course.files import read, swap
 from qpkit.exercises._source import first_line, import_line, names_used, renamed
 
 _OPENING = '"""My solver for convex quadratic programs. It needs numpy and scipy, and nothing else."""\n'
@@ -22,7 +22,7 @@ def solver_path() -> Path:
 
 
 def _fingerprint(text: str) -> str:
-    return hashlib.sha256("".join(text.split()).encode()).hexdigest()[:8]
+    return hashlib.sha256(text.strip().encode()).hexdigest()[:8]
 
 
 def _is_import(node: ast.AST) -> bool:
@@ -46,11 +46,15 @@ def _names_bound(node: ast.AST) -> set[str]:
 
 
 class SolverFile:
-    """The file's text, in memory until `write`. Raises SyntaxError if it is not Python."""
+    """The file's text, in memory until `write`. Raises SyntaxError if it is not Python.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        text = path.read_text(encoding="utf-8-sig") if path.exists() else _OPENING
+    An edit stands until a notebook has a new version. With `undo_edits`, the version saved before will do.
+    """
+
+    def __init__(self, path: Path, undo_edits: bool = False) -> None:
+        self.path, self._undo_edits = path, undo_edits
+        self._bytes = read(path)
+        text = (self._bytes or b"").decode("utf-8-sig").replace("\r\n", "\n").rstrip() or _OPENING
         compile(text, str(path), "exec", dont_inherit=True)
         lines = text.rstrip().split("\n")
         self._saved = {found[1]: found[2] for line in lines if (found := _ENTRY.fullmatch(line))}
@@ -143,10 +147,12 @@ class SolverFile:
         self._lines = "\n".join(self._lines).split("\n")
 
     def _put(self, name: str, text: str, before: set[str]) -> None:
-        if self._holds(name, text):
+        if self._holds(name, text) and not self._undo_edits:
             return
         if node := self._defining(name):
             old, lines = self._text_of(node, name), text.split("\n")
+            if _fingerprint(old) == _fingerprint(text):
+                return
             if _fingerprint(old) != self._saved.get(name):
                 self.set_aside.append(name)
                 comment = [f"# {line}".rstrip() for line in old.split("\n")]
@@ -181,13 +187,4 @@ class SolverFile:
                     texts[other] = renamed(words, name, new)
 
     def write(self) -> None:
-        """All or nothing: an interruption leaves the old file whole."""
-        target = self.path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.new")
-        try:
-            draft.write_text(self.text, encoding="utf-8")
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        swap(self.path, self._bytes, self.text.encode())

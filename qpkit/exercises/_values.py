@@ -30,7 +30,7 @@ def is_numeric(value: Any) -> bool:
 def close(yours: Vector, right: Vector, tolerance: float) -> Any:
     """Entry by entry. An entry that should be zero is measured against the largest."""
     largest = np.abs(right[np.isfinite(right)]).max(initial=0)
-    return np.isclose(yours, right, tolerance, max(1e-3 * tolerance * largest, 1e-12))
+    return np.isclose(yours, right, tolerance, max(1e-3 * tolerance * largest, 1e-12), equal_nan=True)
 
 
 def agree(yours: Any, right: Any, tolerance: float = 1e-5) -> bool:
