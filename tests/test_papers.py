@@ -94,7 +94,7 @@ def test_d15_printed_hilbert_has_no_usable_optimum():
 
 
 @pytest.mark.parametrize("name", ["chain", "chain-standard"])
-def test_d16_printed_chain_is_not_convex(name):
+def test_d16_printed_chain_has_an_indefinite_Q(name):
     with pytest.raises(ProblemError, match="eigenvalue is -0.41"):
         papers.problem(name, 28, as_printed=True)
 
@@ -139,6 +139,8 @@ def test_d21_two_papers_print_the_same_line_search_counts():
 def test_d24_chapter_3_starts_have_equal_products():
     cells = [cell for cell in papers.printed("moussaoui") if cell.table.startswith("3.")]
     assert len(cells) > 100
+    uniform, _, normalised = papers.printed("moussaoui", "3.2")
+    assert uniform.iterations == normalised.iterations == papers.predicted_steps(uniform)
     for name, m in {(cell.problem, cell.m) for cell in cells}:
         start = papers.start(name, m)
         products = start["x0"] * start["z0"]
