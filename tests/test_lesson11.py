@@ -1,0 +1,113 @@
+"""What lesson 11 says, against its own cells and against algebra."""
+
+import numpy as np
+import pytest
+import sympy
+from lessons import cells, run
+
+from qpkit import explorers, papers, solve, steps
+
+LESSON = "11-what-holds-up"
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run(LESSON).names
+
+
+def says(words):
+    return any(words in cell["source"] for cell in cells(LESSON, "markdown"))
+
+
+def test_the_first_mystery(names):
+    assert abs(4 * 0.5 * (1 - 1 / (36 * 8**0.5)) ** (2 * 1862) - 2.2e-16) < 5e-18
+    assert "after 1862 steps" in explorers.picture("staircase", "3.1", epsilon=2.0**-52).caption
+    short = explorers.picture("staircase")
+    for epsilon, count in ((4.1e-5, 5), (3.9e-4, 5), (4.1e-4, 4), (3.9e-5, 6)):
+        short.drag("epsilon", 0, epsilon)
+        assert f"after {count} steps" in short.caption
+    for epsilon, count in ((1e-4, 59), (2.0**-52, 136 - 59)):
+        assert f"gives {count} of the 188" in explorers.picture("witnesses", epsilon=epsilon).caption
+    early = np.array([cell.table < "3.4" for cell in names["cells"]])
+    assert says(f"{(names['two_levels'] == names['printed'])[early].sum()} of {early.sum()} follow exactly")
+    far = [c for c, k in zip(names["cells"], names["two_levels"], strict=True) if c.iterations - k > 2]
+    assert {c.table for c in far if c.theta != "theory"} == {"3.4", "3.5"}
+
+
+def test_the_plateau_is_where_the_derivation_puts_it():
+    options = {"theta": 0.9, "stop": "products", "tolerance": 2.0**-52} | papers.start("thesis-4")
+    for rho in (0.8, 0.9):
+        trace = solve(papers.problem("thesis-4"), "weighted-path", capped=False, damping=rho, **options).trace
+        assert trace.gap[0] == pytest.approx(8 / 3) and trace.alpha[-1] == pytest.approx(1.5 * rho, rel=1e-4)
+        assert trace.gap[-1] / trace.gap[-2] == pytest.approx(1 - rho, rel=1e-3)
+    capped = solve(papers.problem("thesis-4"), "weighted-path", **options).trace
+    assert capped.gap[-1] / capped.gap[-2] == pytest.approx(1 / 3, rel=1e-4)
+    assert "gap of 7e-04" in explorers.picture("plateau").caption
+    assert explorers.picture("plateau", rho=0.9).caption.endswith("at most 1.")
+
+
+def test_one_wall_by_algebra_and_on_the_map():
+    y, tau, alpha = sympy.symbols("y tau alpha")
+    G, L = ((y - y**2) * alpha - weight * sympy.log(1 + alpha * y) for weight in (1, tau))
+    step = tau / (y - y**2) - 1 / y
+    assert sympy.simplify(L.diff(alpha).subs(alpha, step)) == 0
+    assert sympy.simplify(1 + step * y - tau / (1 - y)) == 0
+    for at, length, height in (((0.5, 0.25), -1, 0.443), ((-0.5, 0.5), 4 / 3, 0.099)):
+        line = steps.Line([at[0]])
+        cost, gain = at[1] - 1 - np.log(at[1]), -at[0] - np.log(1 - at[0])
+        assert steps.minorant(line, at[1]) == pytest.approx(length)
+        assert line.G(length) == pytest.approx(height, abs=5e-4) == cost - gain
+        assert line.G(length) == pytest.approx(float(G.subs({y: at[0], alpha: length})))
+    picture = explorers.picture("one-wall-claims")
+    for place, words in (((-0.5, 0.5), "does not fall"), ((-2, 0.8), "falls"), ((0, 0.5), "above")):
+        picture.drag("line", *place)
+        assert words in picture.caption
+
+
+def test_the_other_pictures_show_the_texts_numbers():
+    assert "−0.336 in G, and 0.288" in explorers.picture("raised-weights").caption
+    assert "−0.288" not in (equal := explorers.picture("raised-weights", weight=1).caption)
+    assert equal.count("0.288") == 2
+    assert float(explorers.picture("lemma-constant").caption.split()[-1][:-1]) < 0.54
+
+
+def test_the_verdicts_count_what_the_cells_found(names):
+    def held(claim, claims, lines):
+        return f"holds on {sum(map(names[claims][claim], names[lines]))} of {len(names[lines])} lines"
+
+    for claim, lead in (
+        ("Chaghoub, Lemma 3", "lesson 04; "),
+        ("Leulmi, Lemma 3.1, τ = 0.5", "false as stated | one wall; "),
+        ("Leulmi, Theorem 3.1, τ = 0.5", "false | one wall; "),
+    ):
+        assert says(lead + held(claim, "claims", "lines"))
+    for claim, lead in (("G₃ ≤ G₂", "lesson 07; "), ("G₂ ≤ G₁", "lesson 07; "), ("G₁ ≤ G", "unequal ones, ")):
+        assert says(lead + held(claim, "weighted_claims", "weighted_lines"))
+    assert says(f"{sum(row.status == 'optimal' for row in names['table_2_6'])} of 27 end optimal")
+    for _, delta, threshold, count, bound, status in names["theorems"]:
+        assert delta <= threshold and count <= bound and status == "optimal"
+
+
+def test_the_sweep(names):
+    runs = {rule: [r for r in names["sweep"].records() if r["method"] == rule] for rule in names["rules"]}
+    wins = {
+        rule: [a for a, b in zip(each, runs["wolfe"], strict=True) if a["iterations"] < b["iterations"]]
+        for rule, each in runs.items()
+    }
+    assert (len(runs["wolfe"]), len(wins["majorant"]), len(wins["minorant"])) == (40, 0, 27)
+    assert all(2 * each["replaced"] > each["iterations"] for each in wins["minorant"])
+    assert max(wins, key=lambda rule: len(wins[rule])) == "tight-majorant"
+    rows = names["theirs"]
+    for first, second, search in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
+        for row in (first, second):
+            assert search.iterations - row.iterations in (2, 3)
+            assert row.cell.table == "2" or (row.iterations, row.replaced) == (2, 1)
+
+
+def test_the_defences_win():
+    qp, start = papers.problem("chain", 3), papers.start("chain", 3)
+    runs = [solve(qp, "barrier", step=step, sigma=0.3, **start) for step in ("majorant", "wolfe", "exact")]
+    assert [each.iterations for each in runs] == [48, 63, 25]
+    trace = runs[1].trace
+    best = np.array([steps.exact(steps.Line(*each)) for each in zip(trace.y, trace.kappa, strict=True)])
+    assert np.mean(trace.alpha < 2 / 3 * best) > 0.5
