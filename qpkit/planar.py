@@ -164,7 +164,7 @@ class Drawn(Reduced):
             span = span / 2 if span > 1e-9 * far else max(1.0, np.abs(optimum).max())
             points = self.cut(low - span, high + span)
             low, high = points.min(axis=0), points.max(axis=0)
-        margin = 0.12 * (high - low)
+        margin = (0.12 if optimum.size == 2 else 0.02) * (high - low)
         return zip(low - margin, high + margin, strict=True)
 
 

@@ -48,5 +48,5 @@ def test_drawn_contours_are_level():
 @pytest.mark.parametrize("power", [0.5, 1, 1.5, 2])
 def test_the_drawn_neighbourhood_is_where_delta_is_tau(power):
     target = np.array([4.0, 0.5, 2.0])
-    outline = neighbourhood(target, [0, 2], power, 0.4)
+    outline = neighbourhood(target, [0, 2], 0.4, power=power)
     assert proximity(np.insert(outline, 1, 0.5, axis=1), target, power) == pytest.approx(0.4, rel=0.02)

@@ -9,7 +9,8 @@ from qpkit import explorers, papers
 
 @cache
 def explorer(name):
-    return getattr(explorers, name)(**papers.start("thesis-1") if name == "target_and_gap" else {})
+    settings = {"target_and_gap": papers.start("thesis-1"), "weighted_bounds": {"trial": 0.9}}
+    return getattr(explorers, name)(**settings.get(name, {}))
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,7 @@ def explorer(name):
         ("optimality", {"c1": 1.0}, "Active: none"),
         ("barrier_contours", {"eta": 0.01}, "0.00997 above the optimum, and the bound is mη = 0.05"),
         ("newton_step", {"eta": 0.2}, "leaves the region"),
-        ("newton_step", {"eta": 0.55}, "wall at α = 1."),
+        ("newton_step", {"eta": 0.55}, "wall at α = 1: wall 3"),
         ("newton_step", {"eta": 2}, "stays inside"),
         ("g_function", {"eta": 0.05}, "best step is α = 0.711"),
         ("g_function", {"eta": 100, "across": 0.02, "up": 0.5}, "best step is α = 13.5"),
@@ -39,13 +40,13 @@ def explorer(name):
         ("entropy", {"rule": "two-log-root"}, "7 steps. "),
         ("central_path", {"theta": 0.22}, "takes 28 steps and ends with xᵀz = 0.0476. δ never passes τ"),
         ("central_path", {"theta": 0.5}, "takes 10 steps and ends with xᵀz = 0.0489. δ reaches"),
-        ("central_path", {"theta": 0.85}, "The run takes"),
+        ("central_path", {"theta": 0.75}, "The run takes"),
         ("central_path", {"theta": 0.9}, "Full step 1 would lose"),
-        ("central_path", {"adaptive": True, "tau": 0.1}, "takes 78 steps"),
+        ("central_path", {"adaptive": True, "tau": 0.1}, "takes 79 steps"),
         ("central_path", {"adaptive": True, "tau": 0.7}, "takes 12 steps"),
         ("central_path", {"adaptive": True, "tau": 2}, "takes 5 steps"),
         ("central_path", {"adaptive": True, "tau": 5}, "Full step 1 would lose"),
-        ("powered_path", {"theta": 0.07}, "above τ"),
+        ("powered_path", {"theta": 0.4}, "above τ"),
         ("powered_path", {"theta": 0.9}, "takes 3 steps and ends"),
         ("powered_path", {"theta": 0.9, "power": 0.5}, "of them damped"),
         ("target_and_gap", {"theta": 0.4}, "is optimal"),

@@ -183,5 +183,6 @@ def draw_trouble(pen: Pen, plane: Plane, conflicting: list[int]) -> None:
     pen.points("contour", region.bowl_curves(plane))
     if len(plane.polygon) and plane.solution.status == "unbounded":
         ray = plane.project(plane.solution.certificate)
-        length = 0.3 / np.abs(ray / np.ptp(window, axis=0)).max()
+        room = np.where(ray > 0, window[2] - plane.inside, plane.inside - window[0])
+        length = 0.9 / (np.abs(ray) / room).max()
         pen.arrow("failure", plane.inside, plane.inside + length * ray)

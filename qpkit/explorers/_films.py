@@ -10,6 +10,7 @@ from qpkit.explorers import _region as region
 from qpkit.explorers._explorer import WARNING, Caption
 from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._products import draw_products, neighbourhood, products_panel
+from qpkit.explorers._solid import name_face
 from qpkit.explorers._stage import Stage
 from qpkit.explorers._words import number
 from qpkit.figures.canvas import Canvas, Panel
@@ -109,6 +110,9 @@ class PathFilm:
     def _draw_route(self, pen: Pen, aim: Vector, now: int, last: str) -> None:
         stage, points = self.stage, self.points
         if len(self.path):
+            name_face(
+                pen, stage.view, int(np.abs(np.log(self.targets[0] / np.median(self.targets[0]))).argmax())
+            )
             pen.points(self.style, stage.seen(self.path))
         pen.points("target", stage.seen(aim), markersize=12)
         stage.draw_route(pen, "iterates", points, now, linewidth=1.0)

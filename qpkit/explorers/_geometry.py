@@ -72,8 +72,8 @@ def optimality(
     stage = Stage(problem, "mehrotra", limits=limits)
     legend = {"gradient": "downhill, −∇q", "push": "a wall's push, zᵢaᵢ"} | WALL_BARS
     room = None
-    if stage.drawn:  # for the arrows, wherever the optimum goes
-        room = np.transpose(stage.drawn.limits) + np.outer([-0.14, 0.14], np.ptp(stage.drawn.limits, axis=1))
+    if stage.flat:  # for the arrows, wherever the optimum goes
+        room = np.transpose(stage.plane.limits) + np.outer([-0.14, 0.14], np.ptp(stage.plane.limits, axis=1))
 
     def draw(canvas: Canvas, **_: float) -> str:
         x, z = stage.solution.x, wall_multipliers(stage)
@@ -90,8 +90,8 @@ def optimality(
             left, right = canvas.panels(*panels, legend=legend)
             draw_wall_bars(left, s, None)
             draw_wall_bars(right, None, z)
-        pushes = ", ".join(f"wall {row + 1} with z = {number(z[row])}" for row in active[:6])
-        pushes += f", and {active.size - 6} more" * (active.size > 6)
+        pushes = ", ".join(f"wall {row + 1} with z = {number(z[row])}" for row in active[:4])
+        pushes += f", and {active.size - 4} more" * (active.size > 4)
         shown = numbers(np.round(stage.project(x) if stage.drawn else x, 7))
         return f"The optimum is {shown}, where q = {number(stage.best)}.\nActive: {pushes or 'none'}."
 

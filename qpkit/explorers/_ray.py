@@ -12,6 +12,7 @@ from qpkit.explorers._curves import Window, draw_slacks, slack_panel
 from qpkit.explorers._explorer import Caption
 from qpkit.explorers._history import history_panel
 from qpkit.explorers._runners import labelled, step_options, styles
+from qpkit.explorers._solid import name_face
 from qpkit.explorers._stage import Stage
 from qpkit.explorers._words import number
 from qpkit.figures.canvas import Canvas, Panel
@@ -58,6 +59,8 @@ class Ray:
         first = stage.panel("The Newton ray", path=False, hold=None if stage.flat else stage.project(self.x))
         self.pen, *others = stage.panels(canvas, first, *panels, legend=words)
         u, direction = stage.project(self.x), stage.project(self.d)
+        if self.line.alpha_hat < np.inf:
+            name_face(self.pen, stage.view, int(self.line.y.argmin()))
         stage.draw_barrier(self.pen, self.rho)
         region.draw_ray(self.pen, stage.view, u, direction, self.line.alpha_hat)
         landings = {name: (legend.get(name, name), alpha) for name, alpha in steps.items()} | self.yours

@@ -25,7 +25,7 @@ def joined(curves: Any, size: int = 2) -> Vector:
 def region_panel(plane: Drawn, title: str, scenery: Callable[[Pen], None], width: float = 1.0) -> Panel:
     names, limits = [subscript("x", index) for index in plane.variables], plane.limits
     panel = Panel(title, names[0], names[1], limits[0], limits[1], scenery=scenery, width=width)
-    return panel if len(names) == 2 else panel._replace(zlabel=names[2], zlim=limits[2])
+    return panel if len(names) == 2 else panel._replace(zlabel=names[2], zlim=limits[2], width=1.35 * width)
 
 
 def within(limits: Any, points: Any) -> Any:

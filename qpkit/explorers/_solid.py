@@ -1,9 +1,11 @@
 """Three degrees of freedom: the region as a polytope."""
 
+from typing import Any
+
 import numpy as np
 
 from qpkit._numerics.checks import Vector
-from qpkit.explorers._region import MOST_NUMBERS, joined
+from qpkit.explorers._region import joined
 from qpkit.figures.pen import Pen
 from qpkit.planar import Drawn, clip
 from qpkit.problem import QP
@@ -33,17 +35,26 @@ class Solid(Drawn):
                 faces[int(row)] = face
         return faces
 
+    def _frame(self, limits: Any) -> None:
+        super()._frame(limits)
+        faces = self.faces(*np.transpose(self.limits))
+        self.sides = {row: face for row, face in faces.items() if row < self.b.size}
+
     def cut(self, low: Vector, high: Vector) -> Vector:
         return np.vstack([np.zeros((0, 3)), *self.faces(low, high).values()])
 
 
 def draw_solid(pen: Pen, solid: Solid) -> None:
-    low, high = np.transpose(solid.limits)
-    faces = {row: face for row, face in solid.faces(low, high).items() if row < solid.b.size}
-    for face in faces.values():
-        pen.fill("face", face[:, 0], face[:, 1], z=face[:, 2])
-    pen.points("wall", joined((np.vstack([face, face[0]]) for face in faces.values()), 3), linewidth=1.0)
-    if len(faces) <= MOST_NUMBERS:
-        for row, face in faces.items():
-            across, deep, up = face.mean(axis=0)
-            pen.text(str(row + 1), across, deep, z=up, style="wall")
+    """The faces are named on hovering, since front and back numbers would lie over each other."""
+    for row, face in solid.sides.items():
+        pen.fill("face", face[:, 0], face[:, 1], z=face[:, 2], label=f"wall {row + 1}")
+    edges = joined((np.vstack([face, face[0]]) for face in solid.sides.values()), 3)
+    pen.points("wall", edges, linewidth=1.0)
+
+
+def name_face(pen: Pen, view: Drawn, row: int) -> None:
+    """Pick out one wall of a polytope. In the plane, every wall has its number already."""
+    if isinstance(view, Solid) and (face := view.sides.get(row)) is not None:
+        pen.fill("second-shade", face[:, 0], face[:, 1], z=face[:, 2], label=f"wall {row + 1}")
+        across, deep, up = face[face[:, 2].argmax()]
+        pen.text(f"wall {row + 1}", across, deep, va="bottom", style="second", z=up)

@@ -15,12 +15,11 @@ from qpkit.explorers._explorer import WARNING, Caption, Explorer
 from qpkit.explorers._history import trim_legend
 from qpkit.explorers._solid import Solid, draw_solid
 from qpkit.explorers._subject import MARGIN, Subject
+from qpkit.explorers._windows import closing_in, holding
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
 from qpkit.planar import Drawn, Plane
 from qpkit.problem import QP
-
-_CLOSER, _MOST_ZOOMS = 3, 6
 
 
 class Stage(Subject):
@@ -54,9 +53,9 @@ class Stage(Subject):
         """
         drawn = self.drawn or self.plane
         if not self.edited or self._window is None:  # a window that moved would pull a handle from the hand
-            self._window = self.limits or _holding(drawn.limits, hold)
+            self._window = self.limits or holding(drawn.limits, hold)
         self.zoom, limits = (
-            _closing_in(self._window, drawn.optimum, zoom) if zoom is not None else (1, self._window)
+            closing_in(self._window, drawn.optimum, zoom) if zoom is not None else (1, self._window)
         )
         self.view = self.remembered(("view", limits), lambda: drawn.framed(limits))
         path = path and not (self._method == "mehrotra" and self.edited and edits.is_open(self.plane))
@@ -262,29 +261,3 @@ class Stage(Subject):
         edits.draw_trouble(pen, self.view, rows)
         edits.draw_walls(pen, self.view, self._grips(self.view))
         return WARNING + trouble
-
-
-def _holding(limits: Any, points: Any) -> Any:
-    """A window grown to hold some points. It grows in jumps, so that most changes leave it still."""
-    if points is None or region.within(limits, points := np.reshape(points, (-1, len(limits)))).all():
-        return limits
-    low, high = np.transpose(limits)
-    points = points[np.isfinite(points).all(axis=1)]
-    excess = np.array([(low - points).max(axis=0, initial=0), (points - high).max(axis=0, initial=0)])
-    shares = 2.0 ** np.ceil(np.log2((1.15 * excess / (high - low)).clip(0.06, 64))) * (excess > 0)
-    low, high = low - shares[0] * (high - low), high + shares[1] * (high - low)
-    return tuple(zip(low.tolist(), high.tolist(), strict=True))
-
-
-def _closing_in(limits: Any, optimum: Vector, points: Any) -> tuple[int, Any]:
-    """How many times closer a window round the optimum can come and still hold the points; and it."""
-    half = np.ptp(limits, axis=1) / 2
-    distance = np.abs((np.asarray(points) - optimum) / half).max()
-    zoom = (
-        _CLOSER ** int(np.clip(np.log(0.85 / max(distance, 1e-12)) / np.log(_CLOSER), 0, _MOST_ZOOMS))
-        if np.isfinite(distance)
-        else 1
-    )
-    if zoom == 1:
-        return 1, limits
-    return zoom, tuple(zip((optimum - half / zoom).tolist(), (optimum + half / zoom).tolist(), strict=True))

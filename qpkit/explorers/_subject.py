@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qpkit._numerics.barrier_newton import strictly_feasible
-from qpkit._numerics.checks import ProblemError, Vector, as_matrix, check_number, dense
+from qpkit._numerics.checks import ProblemError, Vector, check_number
 from qpkit._numerics.form import SlackForm
 from qpkit.explorers import _edits as edits
 from qpkit.explorers import _region as region
@@ -15,6 +15,7 @@ from qpkit.explorers._centres import centres
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._convergence import CannotDraw, as_problem
 from qpkit.explorers._solid import Solid
+from qpkit.explorers._windows import checked_limits
 from qpkit.explorers._words import not_used, subscript
 from qpkit.methods import solve
 from qpkit.methods.paths import path_point
@@ -68,11 +69,11 @@ class Subject:
         self.unit = _decade(np.ptp(region.quadratic(drawn.Q, drawn.c, drawn.corners)) / (4 * self.m))
         # On an open region the path runs off for ever, so η is scaled to the stretch of it that is in view.
         tries = self.unit * np.array([1, 0.1, 0.01])
-        seen = region.within(drawn.limits, centres(drawn, np.outer(20 * tries, np.ones(self.m)))[0])
+        seen = region.within(drawn.limits, centres(drawn, np.outer(10 * tries, np.ones(self.m)))[0])
         self.unit = float(tries[seen.argmax()])
         held = [*np.transpose(drawn.limits)]
         if limits is not None:
-            self.limits = _checked_limits(limits, len(drawn.variables))
+            self.limits = checked_limits(limits, len(drawn.variables))
             held += [*np.transpose(self.limits)]
         if self.x0 is not None:
             room = 0.05 * np.ptp(drawn.limits, axis=1)
@@ -255,10 +256,3 @@ class Subject:
 
 def _decade(size: float) -> float:
     return 10.0 ** round(np.log10(size)) if size > 1e-12 else 1.0
-
-
-def _checked_limits(limits: Any, size: int) -> Any:
-    pairs: Any = dense(as_matrix("limits", limits, 2)) if np.ndim(np.array(limits, dtype=object)) == 2 else []
-    if len(pairs) != size or not all(low < high for low, high in pairs):
-        raise ProblemError(f"limits is {limits!r}, but must be {size} pairs (low, high), one for each axis.")
-    return tuple(map(tuple, np.asarray(pairs).tolist()))

@@ -14,6 +14,7 @@ from qpkit.explorers._curves import Window, chosen_curves, draw_bars, wall_panel
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
 from qpkit.explorers._history import decades
 from qpkit.explorers._ray import Ray, your_rules
+from qpkit.explorers._solid import name_face
 from qpkit.explorers._stage import Stage
 from qpkit.explorers._walls import WALL_BARS, draw_wall_bars, split_panel
 from qpkit.explorers._words import number, numbers, subscript
@@ -88,6 +89,7 @@ def barrier_weights(problem: QP | str = "edge", *, rho: Any = None, limits: Any 
         if stage.drawn:
             first = stage.panel("A heavy wall pushes the path away", hold=stage.project(x))
             left, right = stage.panels(canvas, first, bars, legend=legend | {"contour": "contours"})
+            name_face(left, stage.view, int(rho.argmax()))
             stage.draw_barrier(left, rho)
             path = stage.project(stage.centres(np.outer(np.geomspace(1, 1e-5, 50), rho)))
             left.points("weighted-path", stage.seen(path), linewidth=2.6)
