@@ -170,7 +170,7 @@ JUDGES: dict[str, Judge] = {
     ),
     "armijo-rule": code(
         armijo_rule,
-        # The full step: is good; leaves; climbs; barely climbs; gains 5% of its promise; gains 19%; overshoots.
+        # The full step is good; leaves; climbs; barely climbs; gains 5%; gains 19%; is far too long.
         [*map(_one_wall_ray, (0.1, 1.0, 0.38, 0.34, 0.33, 0.3)), _one_wall_ray(1.0, c=100.0)],
         "For each α that you try, print both sides of Armijo's test.",
         draw=_drawn_ray,

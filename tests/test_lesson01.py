@@ -1,0 +1,95 @@
+"""Lesson 01's algebra, the numbers in its prose, and what its pictures show."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+
+from qpkit import QP, explorers, planar, solve
+
+PENTAGON = planar.example("edge")
+A, B = PENTAGON.inequalities()
+
+
+def multipliers(c):
+    result = solve(PENTAGON.replace(c=c), tolerance=1e-11)
+    return result.x, result.multipliers.inequality
+
+
+def test_the_expansion_the_gap_and_the_dual_are_identities():
+    Q = sp.Matrix(2, 2, lambda i, j: sp.Symbol(f"Q{min(i, j)}{max(i, j)}"))
+    walls = sp.Matrix(3, 2, sp.symbols("a:6"))
+    x, d, b, z = (sp.Matrix(sp.symbols(name)) for name in ("x:2", "d:2", "b:3", "z:3"))
+    c = walls.T * z - Q * x
+
+    def q(point):
+        return point.dot(Q * point) / 2 + c.dot(point)
+
+    s, moved = walls * x - b, walls * (x + d) - b
+    assert sp.expand(q(x + d) - q(x) - (Q * x + c).dot(d) - d.dot(Q * d) / 2) == 0
+    assert sp.expand((Q * x + c).dot(d) - z.dot(moved) + z.dot(s)) == 0
+    assert sp.expand(q(x) - s.dot(z) - b.dot(z) + x.dot(Q * x) / 2) == 0
+
+
+@pytest.mark.parametrize(
+    ("c", "x", "z"),
+    [
+        ([-2, -16], [3, 2], [0, 0, 1, 0, 0]),
+        ([-7, -5], [4, 1], [0, 0, 1, 0, 1]),
+        ([-9, -6], [4, 1], [0, 0, 2.25, 0, 1.25]),
+        ([1, -28], [2, 3], [0, 0, 1, 1, 0]),
+    ],
+)
+def test_the_multipliers_found_by_hand(c, x, z):
+    assert np.concatenate(multipliers(c)) == pytest.approx(x + z, abs=1e-6)
+
+
+def test_the_ball_has_slack_or_push_and_never_both():
+    picture = explorers.picture("ball-and-wall")
+    assert "s = 0 and push z = 1" in picture.caption
+    pull, push = (mark.points for mark in picture.scene.sheets[0].marks if mark.kind == "arrow")
+    assert pull[1] - pull[0] == pytest.approx(push[0] - push[1])
+    picture.drag("bowl", 1, 0)
+    assert "s = 1 and push z = 0" in picture.caption
+
+
+def test_the_tangent_traps_the_optimum_and_closes_at_the_wall():
+    picture = explorers.picture("tangent-and-gap")
+    assert {"q(x) = 1.5", "q(x) − sz = −0.5"} <= {mark.words for mark in picture.scene.sheets[0].marks}
+    picture.drag("point", -1, 0)
+    assert picture.caption.endswith("the gap is 0.")
+
+
+def test_the_dual_bound_is_best_at_the_multiplier():
+    picture = explorers.picture("dual-bound")
+    assert "(1.75, 1.75), which is feasible. So q* ≥ −22.25" in picture.caption
+    (curve,) = (mark.points for mark in picture.scene.sheets[1].scenery if mark.style == "measured")
+    assert curve[curve[:, 1].argmax()] == pytest.approx([1, -21.5])
+    picture.drag("point", 4.25, 2.25)
+    assert picture.values["z3"] == pytest.approx(0) and "outside" in picture.caption
+
+
+def test_a_move_costs_at_least_its_price_and_nearly_that_when_small():
+    picture = explorers.picture("price")
+    (curve,) = (mark.points for mark in picture.scene.sheets[1].scenery if mark.style == "measured")
+    assert (curve[:, 1] >= curve[:, 0] - 1e-8).all()
+    assert "changes by 0.01." in picture.set(move=0.01).caption
+
+
+def test_one_guess_in_sixteen_is_right():
+    guesses = run("01-quadratic-programs").names["guesses"]
+    assert len(guesses) == 16 and Counter(verdict for _, verdict in guesses)["optimal"] == 1
+    assert next(x for x, verdict in guesses if verdict == "optimal") == pytest.approx([3, 2])
+
+
+def test_the_years_of_guessing():
+    assert 1e43 < run("01-quadratic-programs").names["count"] / 1e9 / (365.25 * 86400) < 1e44
+
+
+def test_an_equation_can_push_either_way():
+    pushes = [
+        solve(QP(PENTAGON.Q, PENTAGON.c, A=[[1, 1]], b=[total])).multipliers.equality[0] for total in (5, 8)
+    ]
+    assert pushes == pytest.approx([-1, 1], abs=1e-6)

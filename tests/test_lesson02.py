@@ -1,0 +1,178 @@
+"""Lesson 02's algebra, the numbers in its prose, and what its pictures show."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+
+from qpkit import explorers, newton_line, papers, path_point, planar, solve
+from qpkit.exercises._lesson02 import armijo_rule, barrier_method, centre, gradient_and_hessian
+
+PENTAGON = planar.example("edge")
+PROBLEM = (PENTAGON.Q, PENTAGON.c, *PENTAGON.inequalities())
+ONE_WALL = (np.eye(1), np.ones(1), np.eye(1), np.zeros(1))
+START = np.array([1.0, 0.75])
+
+
+def newton(problem, x, eta):
+    gradient, hessian = gradient_and_hessian(problem, np.array(x, dtype=float), eta)
+    d = np.linalg.solve(hessian, -gradient)
+    return d, -gradient @ d / eta
+
+
+def slacks(x):
+    return x @ PROBLEM[2].T - PROBLEM[3]
+
+
+def marks(picture, style, sheet=0):
+    return [mark.points for mark in picture.scene.sheets[sheet].marks if mark.style == style]
+
+
+def test_the_boxed_gradient_and_hessian_are_the_derivatives():
+    x = sp.Matrix(sp.symbols("x:2"))
+    Q, c, A, b = map(sp.Matrix, PROBLEM)
+    barrier = sp.Matrix([x.dot(Q * x) / 2 + c.dot(x) - 0.7 * sum(map(sp.log, A * x - b))])
+    at = dict(zip(x, START, strict=True))
+    gradient, hessian = gradient_and_hessian(PROBLEM, START, 0.7)
+    assert gradient == pytest.approx(np.array(barrier.jacobian(x).subs(at), dtype=float)[0])
+    assert hessian == pytest.approx(np.array(sp.hessian(barrier, x).subs(at), dtype=float))
+
+
+@pytest.mark.parametrize(
+    ("x", "eta", "slope", "curvature", "d", "squared"),
+    [(0.1, 0.2, -0.9, 21, 0.043, 0.19), (1, 0.2, 1.8, 1.2, -1.5, 13.5), (1, 1, 1, 2, -0.5, 0.5)],
+)
+def test_the_steps_by_hand(x, eta, slope, curvature, d, squared):
+    found = (*gradient_and_hessian(ONE_WALL, np.array([x]), eta), *newton(ONE_WALL, [x], eta))
+    assert [np.ravel(each)[0] for each in found] == pytest.approx([slope, curvature, d, squared], abs=3e-3)
+
+
+def test_the_first_step_removes_60_percent_and_then_errors_are_squared():
+    names = run("02-logarithmic-barrier").names
+    assert names["true_centre"] == pytest.approx(0.1708, abs=5e-5)
+    points = [0.1]
+    for _ in range(4):
+        points.append(points[-1] + newton(ONE_WALL, points[-1:], 0.2)[0][0])
+    errors = names["true_centre"] - np.array(points)
+    assert errors[1] / errors[0] == pytest.approx(0.4, abs=0.01)
+    assert errors[1:] / errors[:-1] ** 2 == pytest.approx(5.3, abs=0.4)
+
+
+def test_the_centre_in_one_variable_and_its_push():
+    picture = explorers.picture("centre-in-one-variable")
+    assert "x = 0.5, where the push is 1.5" in picture.caption and "0.625" in picture.caption
+    assert "push is 1." in picture.set(eta=1e-6).caption
+    picture.drag("point", 1, 0)
+    assert picture.values["eta"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("name", "active"), [("edge", 1), ("vertex", 2)])
+def test_in_the_end_each_active_wall_costs_eta(name, active):
+    qp = planar.example(name)
+    error = qp.objective(path_point(qp, 1e-4).x) - solve(qp, tolerance=1e-12).objective
+    assert error == pytest.approx(active * 1e-4, rel=0.01)
+
+
+def test_only_dot_3_keeps_its_push():
+    dots = np.vstack(marks(explorers.picture("pushes", eta=0.005), "point", 1))
+    assert pytest.approx(np.array([[3, 2, 0, 3, 4], [0, 0, 1, 0, 0]]), abs=0.02) == dots.T
+
+
+def test_no_slack_changes_by_more_than_the_decrement_and_scaling_a_wall_changes_nothing():
+    rng = np.random.default_rng(0)
+    Q, c, A, b = PROBLEM
+    scale = np.array([1, 1, 10, 1, 1])
+    for x in rng.dirichlet(np.ones(5), 100) @ planar.Plane(PENTAGON).polygon:
+        eta = 10 ** rng.uniform(-2, 2)
+        d, squared = newton(PROBLEM, x, eta)
+        assert squared == pytest.approx(d @ Q @ d / eta + np.sum((A @ d / slacks(x)) ** 2))
+        assert (np.abs(A @ d) <= np.sqrt(squared) * slacks(x)).all()
+        assert newton((Q, c, scale[:, None] * A, scale * b), x, eta)[0] == pytest.approx(d)
+
+
+def test_the_ellipse_is_the_models_contour_through_the_point():
+    picture = explorers.picture("newton-and-downhill", eta=2.0)
+    ((x, _),), (ellipse,) = marks(picture, "step"), marks(picture, "model")
+    gradient, hessian = gradient_and_hessian(PROBLEM, x, 2.0)
+    moves = ellipse - x
+    assert moves @ gradient + ((moves @ hessian) * moves).sum(axis=1) / 2 == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize(("style", "eta"), [("measured", 10), ("second", 1), ("third", 0.1)])
+def test_a_patch_is_bounded_by_a_decrement_of_one_half(style, eta):
+    (patch,) = marks(explorers.picture("centred-points"), style)
+    squares = [newton_line(PENTAGON, x, eta)[1].decrement_squared for x in patch[::9]]
+    assert squares == pytest.approx([0.25] * len(squares), abs=2e-3)
+
+
+def test_the_full_step_leaves_and_armijo_halves_it():
+    assert "x + d = −0.5 is behind the wall" in explorers.picture("newton-in-one-variable", x=1.0).caption
+    picture = explorers.picture("armijo")
+    assert "and fails. α = 0.5" in picture.caption and picture.caption.endswith("passes.")
+    assert "−0.5, and is outside. α = 0.5 leads to x = 0.25, and passes." in picture.set(x=1.0).caption
+    assert marks(picture, "sample")[0][0] == pytest.approx([0.25, 0.559], abs=5e-4)
+
+
+def test_a_full_step_that_just_stays_inside_is_accepted():
+    d, _ = newton(PROBLEM, START, 0.55)
+    assert 0 < slacks(START + d).min() < 0.02 and armijo_rule(PROBLEM, START, d, 0.55) == 1
+
+
+def test_the_counts_on_the_pentagon():
+    assert len(centre(PROBLEM, START, 0.2, armijo_rule)) == 3
+    points = barrier_method(PROBLEM, START, armijo_rule)
+    errors = np.array([PENTAGON.objective(x) for x in points]) + 21.5
+    assert len(points) - 1 == 21 and round(np.log10(errors[0] / errors[-1])) == 9
+    rises = np.diff(errors) > 0
+    assert rises.any() and (np.diff(slacks(points)[:, 2])[rises] > 0).all()
+    assert solve(PENTAGON, "barrier", step="armijo", x0=START).iterations == 42
+
+
+def test_qpkit_runs_the_same_loops_with_one_more_step():
+    def damped(problem, x, d, eta):
+        return 1 / (1 + np.linalg.norm(problem[2] @ d / slacks(x)))
+
+    theirs = solve(PENTAGON, "barrier", step="majorant", x0=START).trace.x
+    assert barrier_method(PROBLEM, START, damped) == pytest.approx(theirs[:-1])
+
+
+def test_the_table_of_test_problems():
+    m = 4
+    j, i = np.arange(1.0, 2 * m + 1), np.arange(1.0, m + 1)
+
+    def banded(diagonal, beside):
+        beside = beside * np.ones(len(diagonal) - 1)
+        return np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
+
+    pairs, chain = np.tile(np.eye(m), 2), sum((k + 1) * np.eye(m, m + 2, k) for k in range(3))
+    full = np.where(np.eye(2 * m), j * (j + 1) - 1, 2 * np.minimum.outer(j, j) - 1)
+    table = {
+        "min-matrix": (full, -1.0 * (j <= m), pairs, 2 + 0 * i),
+        "hilbert": (1 / np.add.outer(j, j), 2 * j, pairs, i**2),
+        "growing-tridiagonal": (banded([1, *(j[1:] ** 2 + 1)], j[1:]), j, pairs, (i + 1) / 2),
+        "chain": (banded([2, *[4] * m, 2], 2), np.zeros(m + 2), chain, 1 + 0 * i),
+        "constant-tridiagonal": (banded([1, *[4] * (2 * m - 2), 1], 1), (j + 1) / 2, pairs, 4 + 0 * i),
+    }
+    for name, arrays in table.items():
+        qp = papers.problem(name, m)
+        found = qp.Q @ np.eye(qp.n), qp.c, *(each[:m] for each in qp.inequalities())
+        assert all(map(np.allclose, found, arrays)), name
+        assert (papers.start(name, m)["x0"] == max(1, *arrays[3])).all()
+
+
+def test_the_valley_of_sigma_has_a_wide_floor():
+    names = run("02-logarithmic-barrier").names
+    sigmas, counts = np.array(names["sigmas"]), np.array(list(names["counts"].values()))
+    floor = counts[:, (sigmas >= 0.01) & (sigmas <= 0.5)]
+    assert floor.min() >= 20 and floor.max() <= 50
+    assert (counts[:, [0, -1]] > floor.min(axis=1, keepdims=True)).all()
+    assert list(names["counts"])[counts[:, 0].argmax()] == "hilbert"
+    assert counts[:, sigmas == 0.03].sum() < counts[:, sigmas == 0.1].sum()
+
+
+def test_after_a_deep_cut_nearly_every_full_step_would_go_through_a_wall():
+    problem, x = run("02-logarithmic-barrier").names["tests"]["hilbert"]
+    eta = papers.problem("hilbert", 20).objective(x) / 60
+    points = centre(problem, centre(problem, x, eta, armijo_rule)[-1], 1e-5 * eta, armijo_rule)
+    full_steps = np.array([x + newton(problem, x, 1e-5 * eta)[0] for x in points])
+    assert np.mean((full_steps @ problem[2].T - problem[3]).min(axis=1) < 0) > 0.9
