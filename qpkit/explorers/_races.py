@@ -224,9 +224,14 @@ def race_methods(
         for label, each in named.items()
     }
 
+    def start(label: str) -> dict[str, Any]:
+        """During a drag there is no time for a barrier method to search for a start."""
+        searches = stage.edited and options[label].get("method", "").endswith("barrier")
+        return {"x0": stage.point()} if searches else {}
+
     def run(follow: bool = False) -> Any:
         runs = {
-            label: _run_of(solve(stage.qp, **options[label]))
+            label: _run_of(solve(stage.qp, **start(label) | options[label]))
             if label in named
             else _your_run(stage, label, each)
             for label, each in everyone.items()

@@ -9,9 +9,12 @@ from qpkit._numerics.checks import ProblemError, Vector, check_name, check_numbe
 from qpkit._numerics.psi import check_psi
 from qpkit.explorers._controls import choice, slider
 from qpkit.figures.styles import distinct_styles
+from qpkit.methods import METHODS
 from qpkit.methods.proximity import Psi
 from qpkit.planar import Reduced
 from qpkit.steps.names import EQUAL_WEIGHTS, SEARCHES, SOULI, TIGHT
+
+_RULES = (*EQUAL_WEIGHTS, "matched", *TIGHT, *SEARCHES, *SOULI)
 
 
 def labelled(argument: str, given: Any, alone: str | None = None) -> dict[str, Any]:
@@ -46,21 +49,23 @@ def merged(*groups: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def styles(entries: Mapping[str, Any], taken: Iterable[str] = ()) -> dict[str, str]:
-    """A different style for each label, and none of those `taken`. A built-in name keeps its own."""
+    """A style for each label, and none of those `taken`. A built-in name, even as a label, keeps its own."""
     keys = dict.fromkeys(taken, "")
-    for label, each in entries.items():
-        keys[each if isinstance(each, str) and each not in keys else f"the reader's {label}"] = label
-    chosen = distinct_styles(keys)
-    if len(set(chosen.values())) < len(chosen):
+    for label, each in sorted(entries.items(), key=lambda entry: not isinstance(entry[1], str)):
+        name = each if isinstance(each, str) else label
+        keys[name if name in (*_RULES, *METHODS) and name not in keys else f"the reader's {label}"] = label
+    looks = distinct_styles(keys)
+    if len(set(looks.values())) < len(looks):
         raise ProblemError(f"There are {len(entries)} curves, which is too many to tell apart. Draw fewer.")
-    return {keys[key]: chosen[key] for key in list(keys)[len(keys) - len(entries) :]}
+    by_label = {keys[key]: look for key, look in looks.items()}
+    return {label: by_label[label] for label in entries}
 
 
 def step_options(rule: Any, tau: float | None = None) -> dict[str, Any]:
     """`solve`'s options for a rule. "minorant" has the weight τ, and "matched" is the same with τ matched."""
     if callable(rule):
         return {"step": rule}
-    check_name("rule", rule, [*EQUAL_WEIGHTS, "matched", *TIGHT, *SEARCHES, *SOULI])
+    check_name("rule", rule, _RULES)
     if rule == "minorant" and tau is not None:
         return {"step": rule, "tau": tau}
     return {"step": "minorant" if rule == "matched" else rule}
