@@ -31,7 +31,7 @@ RIGHT = {
 WRONG = {
     "moments-by-hand": [([-1.4, 3.4], "bowl's mass"), ([0.7, 1.7], "sign")],
     "radau-rule": [
-        (lambda *ray: radau(*ray, bowl=False), "is expected"),
+        (lambda *ray: radau(*ray, bowl=False), "κ + N"),
         (lambda *ray: radau(*ray, lobatto=True), "is expected"),
         (lambda *ray: radau(*ray, guarded=False), "nan"),
     ],

@@ -1,0 +1,114 @@
+"""Lesson 07's derivations, and the numbers in its prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from pytest import approx
+
+import qpkit
+from qpkit import explorers, papers, steps
+from qpkit.exercises._lesson06 import one_line_rule
+from qpkit.exercises._lesson07 import (
+    _draw_weighted,
+    _two_log_step,
+    weighted_barrier_method,
+    weighted_gradient_and_hessian,
+)
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("07-weighted-barrier").names
+
+
+def test_the_weighted_derivatives_are_those_of_the_barrier():
+    (Q, c, A, b), x, rho = case = _draw_weighted(np.random.default_rng(0))
+    v = np.array(sp.symbols("u v"))
+    barrier = v @ Q @ v / 2 + c @ v - sum(w * sp.log(s) for w, s in zip(rho, A @ v - b, strict=True))
+    at = dict(zip(v, x, strict=True))
+    gradient, hessian = weighted_gradient_and_hessian(*case)
+    assert gradient == approx([float(barrier.diff(each).subs(at)) for each in v])
+    assert hessian == approx(np.array(sp.hessian(barrier, list(v)).subs(at), dtype=float))
+
+
+def test_the_one_line_rule_is_safe_for_any_weights_and_the_method_arrives():
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        problem, x, rho = _draw_weighted(rng)
+        (A, b), rho = problem[2:], rho * 10 ** rng.uniform(-2, 2, 4)
+        qp = qpkit.QP.inequality(*problem)
+        gradient, hessian = weighted_gradient_and_hessian(problem, x, rho)
+        d = np.linalg.solve(hessian, -gradient)
+        moved = x + one_line_rule(problem, x, d, 1.0) * d
+        change = qp.objective(moved) - qp.objective(x) - rho @ np.log((A @ moved - b) / (A @ x - b))
+        decrement = np.sqrt(-gradient @ d / rho.min())
+        assert change / rho.min() <= np.log1p(decrement) - decrement + 1e-9
+        end = weighted_barrier_method(problem, x, rho, tolerance=1e-7)[-1]
+        assert qp.objective(end) == approx(qpkit.solve(qp).objective, rel=1e-6, abs=1e-6)
+
+
+def test_the_parabola_and_both_two_log_bounds():
+    def rate(u):
+        return (u - np.log1p(u)) / u**2
+
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        n = int(rng.integers(3, 9))
+        y = rng.normal(size=n)
+        line = steps.WeightedLine.quadratic(y, 1.0, 0.0)
+        gamma, beta, alpha = line.gamma, line.beta, rng.uniform(0.05, 0.99) * min(2, line.alpha_hat)
+        u = alpha * (np.append(y, beta) - gamma) / (1 + alpha * gamma)
+        parabola = (np.log1p(alpha * gamma) + u - u**2 * rate(u[-1]))[:-1]
+        assert y.min() <= gamma and y.max() <= beta and (parabola >= np.log1p(alpha * y) - 1e-12).all()
+        assert parabola.sum() == approx((n - 1) * np.log1p(alpha * gamma) + np.log1p(alpha * beta))
+        low, high = 2 * y.mean() - beta, 2 * y.mean() - gamma
+        if 1 + alpha * low > 0:
+            assert np.log1p(alpha * y).sum() >= (n - 1) * np.log1p(alpha * high) + np.log1p(alpha * low)
+
+
+def test_the_boxed_quadratic_is_the_slope_of_zeta():
+    alpha, k, gamma, beta, n = sp.symbols("alpha k gamma beta n")
+    zeta = k * alpha - (n - 1) * sp.log(1 + alpha * gamma) - sp.log(1 + alpha * beta)
+    linear = k * (gamma + beta) - n * gamma * beta
+    boxed = k * gamma * beta * alpha**2 + linear * alpha + k - ((n - 1) * gamma + beta)
+    assert sp.simplify(zeta.diff(alpha) * (1 + alpha * gamma) * (1 + alpha * beta) - boxed) == 0
+
+
+def test_the_linear_example_lands_on_the_centre():
+    qp = qpkit.QP.standard(None, [1, 0], [[1, 1]], [1])
+    d, line = qpkit.weighted_newton_line(qp, [0.5, 0.5], 0.25)
+    assert [*d, line.secant_slope()] == approx([-0.5, 0.5, -2])
+    landing = 0.5 + _two_log_step(line.y, -2) * d[0]
+    assert landing == approx(qpkit.path_point(qp, 0.25).x[0]) and landing == approx(0.191, abs=5e-4)
+
+
+def test_the_captions_hold_the_numbers_of_the_text():
+    assert "x = 0.25." in explorers.picture("two-weighted-walls").caption
+    parabola = explorers.picture("two-log-parabola")
+    assert all(words in parabola.caption for words in ("γ = −0.2 ", "β = 0.8.", "−0.487", "−0.305"))
+    parabola.drag("y5", 1.0, 0)
+    assert "β = 1.14" in parabola.caption
+    secant = explorers.picture("secant")
+    assert "gives 2.13. The exact step is 1.53" in secant.caption
+    assert "almost to the wall" in secant.set(rho=0.2).caption
+    assert "gives 1.79. The exact step is 1.67" in secant.set(rho=20).caption
+    assert "6 steps, 4 replaced" in explorers.entropy().caption
+    assert "replaced" not in explorers.entropy(rule="two-log-root").caption
+
+
+def test_each_suspect_is_guilty_somewhere(names):
+    def replaced(name, rule):
+        problem, x0 = names["trials"][name]
+        return qpkit.solve(problem, "weighted-barrier", step=rule, x0=x0).replaced
+
+    assert replaced("linear f, 2 walls", "two-log") == replaced("entropy, 4 walls", "two-log-root") == 0
+    assert replaced("entropy, 4 walls", "two-log") > 0
+    assert min(replaced("linear f, 20 walls", "two-log"), replaced("chain, 30 walls", "two-log-root")) > 5
+
+
+def test_the_second_table_and_its_kindest_settings(names):
+    formulas = [row for row in papers.reproduce("souli", 2) if row.cell.method in names["rules"][:2]]
+    assert {(row.iterations, row.replaced) for row in formulas} == {(30, 11)}
+    counts = [[int(entry.split()[0]) for entry in row[1:]] for row in names["rows"]]
+    assert counts[-1] == [4, 4, 6] and all(max(row[:2]) < row[2] for row in counts)

@@ -1,0 +1,158 @@
+"""Lesson 14's proofs, step by step, and the numbers in its prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from pytest import approx
+
+import qpkit
+from qpkit import explorers, papers, steps
+from qpkit.exercises._lesson02 import armijo_rule, centre
+from qpkit.exercises._lesson03 import draw_ray, line_of
+from qpkit.exercises._lesson04 import majorant_rule
+from qpkit.exercises._lesson06 import one_line_rule
+from qpkit.exercises._lesson14 import radau_rule
+from qpkit.explorers._pictures.quadrature import interpolant
+
+
+def ell(t):
+    return t - np.log1p(t)
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("14-one-idea").names
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_error_formula(count):
+    t, alpha = sp.symbols("t alpha")
+    nodes = [-1, sp.Rational(7, 10), 2][:count]
+    P = sp.interpolate([(node, 1 / (1 + alpha * node)) for node in nodes], t)
+    error = sp.prod(alpha * (node - t) / (1 + alpha * node) for node in nodes) / (1 + alpha * t)
+    assert sp.cancel(sp.together(1 / (1 + alpha * t) - P - error)) == 0
+    at = {t: 0.3, alpha: 0.5}
+    assert interpolant(np.array(0.3), 0.5, [-1, 0.7, 2][:count]) == approx(float(P.subs(at)))
+
+
+def test_the_papers_curves_are_rules_for_equal_masses():
+    y, alpha = np.array([0.6, 0.3, -0.4, 0.1]), 0.8
+    line = steps.WeightedLine.quadratic(y, 1.0, 0.0)
+    phi, gamma, beta = y @ y / y.sum(), line.gamma, line.beta
+
+    def logs_slope(nodes):
+        return (1 - interpolant(y, alpha, nodes)).sum() / alpha
+
+    assert logs_slope([0, phi, phi]) == approx(y.sum() / (1 + alpha * phi))
+    assert logs_slope([beta, gamma, gamma]) == approx(
+        3 * gamma / (1 + alpha * gamma) + beta / (1 + alpha * beta)
+    )
+
+
+def test_radau_is_in_the_theorems_range_and_armijo_gains_its_share():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        ray = draw_ray(rng)
+        line, step = line_of(*ray), radau_rule(*ray)
+        decrement = line.decrement_squared**0.5
+        assert 1 / (1 + decrement) <= one_line_rule(*ray) <= step * (1 + 1e-9)
+        assert step <= steps.exact(line) * (1 + 1e-9) and line.G(step) <= -ell(decrement) + 1e-12
+        assert line.G(armijo_rule(*ray)) <= -0.1 * decrement**2 / (2 + 2 * decrement)
+
+
+def test_the_exact_balance_and_inequality_3():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        (Q, c, A, b), x, d, eta = ray = draw_ray(rng)
+        line, s, v = line_of(*ray), A @ x - b, rng.normal(size=x.size)
+        assert Q @ (x + d) + c == approx(eta * A.T @ ((1 - line.y) / s))
+        gain = -(v @ (Q @ x + c) + v @ Q @ v / 2) / eta
+        dropped = (v - d) @ Q @ (v - d) / 2 / eta
+        assert gain + dropped == approx(line.kappa / 2 - (1 - line.y) @ (A @ v / s))
+
+
+def test_one_walls_term_splits_in_three():
+    y, sigma = sp.symbols("y sigma", positive=True)
+
+    def charge(t):
+        return t - sp.log(1 + t)
+
+    parts = charge(1 / sigma - 1) - y * (1 / sigma - 1) + charge(-y)
+    assert sp.simplify(sp.expand_log(charge((1 - y) / sigma - 1) - parts, force=True)) == 0
+
+
+def test_D_covers_bound_4_at_the_edge_of_centred(names):
+    rng = np.random.default_rng(0)
+    for m in (1, 2, 10, 1000):
+        for y in (-np.ones(m), np.ones(m), np.eye(1, m)[0], rng.normal(size=m)):
+            for share in (0, 0.5, 1):
+                scaled, kappa = y / np.linalg.norm(y) * (share / 4) ** 0.5, (1 - share) / 4
+                for sigma in (1e-3, 0.1, 0.9, 0.999):
+                    assert kappa / (2 * sigma) + ell((1 - scaled) / sigma - 1).sum() <= names["D"](m, sigma)
+        assert names["D"](m, 1 / (1 + m**-0.5)) <= 1.5
+    assert 0.999 < max(names["shares_of_4"]) <= 1 + 1e-5 and max(names["shares_of_D"]) < 1
+
+
+@pytest.mark.parametrize("sigma", [0.05, 0.8])
+def test_the_theorem_holds_cut_by_cut(names, sigma):
+    for seed in range(4):
+        m = 3 + 4 * seed
+        qp = papers.random_inequality(m, 4, seed)
+        problem, best = (qp.Q, qp.c, *qp.inequalities()), qpkit.solve(qp, tolerance=1e-10).objective
+        x, eta = [np.ones(4), *centre(problem, np.ones(4), 5.0, majorant_rule)][-1], 5.0
+        while eta > 1e-4:
+            eta *= sigma
+            *earlier, x = [x, *centre(problem, x, eta, majorant_rule)]
+            assert len(earlier) <= names["D"](m, sigma) / ell(0.5)
+            assert qp.objective(x) - best <= (m + m**0.5 / 2 + 1 / 8) * eta
+
+
+def test_the_constants(names):
+    assert (ell(0.5), ell(9), ell(-0.5) * 4) == approx((0.0945, 6.70, 0.77), rel=4e-3)
+    assert (int(1.5 / ell(0.5)), int(names["D"](100, 0.5) / ell(0.5))) == (15, 382)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "side", "step"),
+    [
+        ([-1], "ceiling", "0.5"),
+        ([-1, 2], "ceiling", "0.674"),
+        ([0.8, 0.8], "floor", "5"),
+        ([-1, 13 / 9, 13 / 9], "ceiling", "0.737"),
+        ([-1, 0, 2], "floor", "0.866"),
+    ],
+)
+def test_the_named_rules_in_the_picture(nodes, side, step):
+    assert (
+        f"a {side}.\nIts step is {step}. The exact step is 0.832" in explorers.picture("nodes", nodes).caption
+    )
+
+
+def test_dragging_leulmis_fixed_node_decides_the_side():
+    picture = explorers.picture("nodes", [0, 3, 3], equal_masses=True)
+    assert "promises nothing" in picture.caption
+    for place, side in ((-1.2, "a ceiling"), (2.5, "a floor")):
+        picture.drag("node1", place, 0)
+        assert side in picture.caption
+
+
+def test_exactness_buys_no_steps(names):
+    medians, counts, totals = (names[name] for name in ("medians", "counts", "totals"))
+    assert list(medians.values()) == sorted(medians.values(), reverse=True)
+    assert medians["Radau"] == approx(0.01, rel=0.2) and medians["one-line"] == approx(0.11, rel=0.2)
+    assert max(counts, key=counts.get) == "exact" and counts["Radau"] > counts["tight"]
+    assert max(totals.values()) < 1.07 * min(totals.values())
+    greedy = explorers.picture("greedy-step").caption
+    assert "after 2 steps" in greedy and "after 3." in greedy and "0.0655" in greedy
+
+
+def test_theory_likes_gentle_cuts_and_practice_deep_ones(names):
+    sigmas, promised, taken = (np.array(names[name]) for name in ("sigmas", "promised", "taken"))
+    assert (taken < promised).all() and sigmas[promised.argmin()] >= 0.9 and sigmas[taken.argmin()] <= 0.1
+
+
+def test_only_a_light_wall_breaks_self_concordance():
+    picture = explorers.picture("self-concordance")
+    assert "is 1.00." in picture.caption and "not self-concordant" not in picture.caption
+    assert "is 2.00." in picture.set(weight=0.25).caption and "not self-concordant" in picture.caption
