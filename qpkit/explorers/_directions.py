@@ -25,15 +25,10 @@ _TARGETS = np.linspace(0.01, 2, 120)
 
 def _published(pen: Pen) -> None:
     pen.horizontal("guide", 0)
-    for name, power, words, at in (
-        ("armijo", 0.5, "½", 0.12),
-        ("bound", 1, "1", 0.02),
-        ("second", 2, "2", 0.04),
-    ):
+    for name, power, words in (("armijo", 0.5, "p = ½"), ("bound", 1, "p = 1"), ("second", 2, "p = 2")):
         aims = 1 + pull(np.ones(1), _TARGETS, power)
-        pen.line(name, _TARGETS, aims, linewidth=1.4, label=f"p = {words}")
-        side = ("left", "top" if power < 1 else "bottom")
-        pen.text(f"p = {words}", at, np.interp(at, _TARGETS, aims) + 0.14 * (power == 1), *side, name)
+        pen.line(name, _TARGETS, aims, linewidth=1.4, label=words)
+        pen.text(words, _TARGETS[-1], aims[-1], "left", "top" if power < 1 else "center", name)
 
 
 def directions(*, power: float | None = None, target: float = 0.3, psi: Any = None) -> Explorer:
@@ -56,7 +51,7 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
         legend = {"G": name, "ray": "tangent", "sample": "now", "target": "target", "point": "Newton's aim"}
         left, right = canvas.panels(
             Panel("Newton's method follows the tangent", "product t", name, (-0.7, 2), heights),
-            Panel("For every target", "target", "Newton's aim", (0, 2), (-0.8, 2.2), scenery=_published),
+            Panel("For every target", "target", "Newton's aim", (0, 2.45), (-0.8, 2.7), scenery=_published),
             legend=legend | {"family": "this p" if p else which["psi"]},
         )
         left.vertical("guide", 0)

@@ -9,7 +9,7 @@ from qpkit._numerics.checks import ProblemError, Vector
 from qpkit.explorers import _region as region
 from qpkit.explorers._explorer import WARNING, Caption
 from qpkit.explorers._history import draw_history, history_panel
-from qpkit.explorers._products import draw_products, neighbourhood, products_panel
+from qpkit.explorers._products import draw_products, holding_refused, neighbourhood, products_panel
 from qpkit.explorers._solid import name_face
 from qpkit.explorers._stage import Stage
 from qpkit.explorers._words import number
@@ -85,6 +85,8 @@ class PathFilm:
             products_panel(targets[0], lag * targets[first], pair, self.letter, 1.0),
             self._saw_panel(step),
         )
+        if self.failed and step == self.steps:
+            others = holding_refused(others[0], self.products[step, pair]), others[1]
         if stage.drawn:
             aim = np.array([np.interp(step, self.known, each) for each in self.aims.T])
             near = [*self.points[first : step + 1], aim] if self.follow and step > 1 else None

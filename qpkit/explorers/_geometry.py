@@ -185,7 +185,7 @@ def newton_step(
     def draw(canvas: Canvas, eta: float, **place: Any) -> Caption:
         ray = Ray(stage, eta, place)
         line, window, drop = ray.line, Window(ray.line, reach=1.2), eta * ray.line.decrement_squared
-        heights = (-0.62 * max(drop, -eta * window.ylim[0], 1e-12), 0.3 * max(drop, 1e-12))
+        heights = (-max(0.62 * drop, -0.78 * eta * window.ylim[0], 1e-12), 0.3 * max(drop, 1e-12))
         panel = window.panel("Along the ray", "change in the barrier function")._replace(ylim=heights)
         (pen,) = ray.panels(canvas, panel, legend=legend)
         if stage.flat:

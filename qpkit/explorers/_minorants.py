@@ -36,7 +36,11 @@ def _phi(line: Line) -> float:
 
 def _draw_level(bars: Pen, line: Line, weight: Any) -> None:
     """φ over the bars, and the matched τ on the slider's track."""
-    bars.horizontal("family", _phi(line), linewidth=2.0)
+    phi, ((left, _), (low, high)) = _phi(line), bars.limits
+    bars.horizontal("family", phi, linewidth=2.0)
+    if abs(phi) > high:
+        edge = (high, "top", "↑") if phi > 0 else (low, "bottom", "↓")
+        bars.text(f"φ = {number(phi)} {edge[2]}", left, edge[0], "left", edge[1], "family")
     weight.marks = {"matched": line.matched_tau} if weight.min <= line.matched_tau <= weight.max else {}
 
 

@@ -33,6 +33,15 @@ def products_panel(first: Vector, now: Vector, pair: list[int], letter: str, wid
     return Panel("Two of the products", names[0], names[1], across, up, width=width)
 
 
+def holding_refused(panel: Panel, products: Vector) -> Panel:
+    """A window that also shows where a refused step would take the products, unless that is very far."""
+    across, up = (
+        (max(min(low, 1.3 * product), -high), min(max(high, 1.1 * product), 2 * high))
+        for (low, high), product in zip((panel.xlim, panel.ylim), products, strict=True)
+    )
+    return panel._replace(xlim=across, ylim=up)
+
+
 def draw_products(
     pen: Pen, products: Vector, target: Vector, outline: Vector, path_style: str, last: str
 ) -> None:

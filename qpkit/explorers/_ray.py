@@ -56,6 +56,7 @@ class Ray:
             pen.line("point", self.place["step"], errors[self.place["step"]], markersize=12)
             return others
         words |= {"step": "full step", "failure": "full step, which leaves", "target": "minimiser"}
+        words["landing"] = "where a step lands"
         first = stage.panel("The Newton ray", path=False, hold=None if stage.flat else stage.project(self.x))
         self.pen, *others = stage.panels(canvas, first, *panels, legend=words)
         u, direction = stage.project(self.x), stage.project(self.d)
@@ -66,7 +67,8 @@ class Ray:
         landings = {name: (legend.get(name, name), alpha) for name, alpha in steps.items()} | self.yours
         for name, (label, alpha) in landings.items():
             if abs(alpha) < 1e9:
-                region.mark(self.pen, name, stage.seen(u + alpha * direction), "s", 7, label=label)
+                self.pen.points("landing", lands := stage.seen(u + alpha * direction))
+                self.pen.points(name, lands, linestyle="none", marker="s", markersize=5, label=label)
         stage.draw_point(self.pen, self.x)
         return others
 

@@ -161,7 +161,7 @@ def weighted_bounds(
         lands = {name: rule(line, trial) for name, rule in secants.items()}
         reach = 1.1 * max([0, *(step for step in lands.values() if step < 3.5)])
         window = Window(line, depth=1.9, height=0.6, reach=reach)
-        panel = window.panel("G and the curves under it", width=1.3)
+        panel = window.panel("G and the simpler curves", width=1.3)
         if secants:
             f = line.change(window.alphas)
             heights = f.min() - 0.1 * np.ptp(f), f.max() + 0.1 * np.ptp(f)

@@ -8,7 +8,9 @@ _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def number(value: float) -> str:
-    return f"{value:.3g}".replace("inf", "∞").replace("nan", "undefined").replace("-", "−")
+    words = f"{value:.3g}"
+    words = f"{float(words):.0f}" if "e+" in words and abs(value) < 1e6 else words
+    return words.replace("inf", "∞").replace("nan", "undefined").replace("-", "−")
 
 
 def numbers(values: Any) -> str:

@@ -101,6 +101,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "push": _curve(ORANGE, "-", 2.2),
     "idle-wall": _curve(_SLATE, "--", 1.0),
     "printed": _mark("white", "s", 8, BLACK),
+    "landing": _mark("white", "s", 7.5, BLACK),
     "lever": _mark("white", "o", 4, GREY),
 }
 _SPARE = {
