@@ -65,7 +65,7 @@ def lab_server(home, command=(sys.executable, "-m", "qpkit")):
 def chromium_page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE_BROWSER)
-        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page = browser.new_page(viewport={"width": 1280, "height": 720}, has_touch=True)
         page.set_default_timeout(120_000)
         yield page
         browser.close()
@@ -107,24 +107,64 @@ def wait_until_idle(page):
     page.wait_for_function(f"{NOTEBOOK}.sessionContext.session.kernel.status === 'idle'")
 
 
-def picture(explorer):
-    """The pixels that the browser shows for an explorer."""
-    return explorer.locator("img.widget-image").evaluate(
-        """async image => {
-            await image.decode().catch(() => {})
-            const canvas = Object.assign(document.createElement('canvas'), {width: 920, height: 420})
-            canvas.getContext('2d').drawImage(image, 0, 0)
-            return canvas.toDataURL()
-        }"""
+def open_cells(page, *sources, name="own"):
+    """Makes a notebook of these code cells, runs it, and gives its panel."""
+    cells = [{"cell_type": "code", "source": s, "metadata": {}, "outputs": [], "execution_count": None} for s in sources]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    content = {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 4}
+    page.evaluate(
+        "([path, model]) => jupyterapp.serviceManager.contents.save(path, model).then(() => {})",
+        [f"{name}.ipynb", {"type": "notebook", "format": "json", "content": content}],
+    )
+    notebook = open_lesson(page, name)
+    run_all(page)
+    return notebook
+
+
+def kernel_says(page, code):
+    """What this code prints in the open notebook's kernel."""
+    return page.evaluate(
+        f"""async code => {{
+            const future = {NOTEBOOK}.sessionContext.session.kernel.requestExecute({{code}})
+            let text = ''
+            future.onIOPub = ({{content}}) => {{ text += content.text ?? content.evalue ?? '' }}
+            await future.done
+            return text.trim()
+        }}""",
+        code,
     )
 
 
-def changes(explorer, before):
-    deadline = time.monotonic() + 30
-    while picture(explorer) == before and time.monotonic() < deadline:
+def picture(explorer):
+    return explorer.locator("svg").inner_html()
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
         time.sleep(0.05)
-    return picture(explorer) != before
+    return True
+
+
+def changes(explorer, before):
+    return eventually(lambda: picture(explorer) != before)
+
+
+def centre(locator):
+    locator.scroll_into_view_if_needed()
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def drag(locator, right, down, steps=4):
+    (x, y), mouse = centre(locator), locator.page.mouse
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + right, y + down, steps=steps)
+    mouse.up()
 
 
 def live_explorers(notebook):
-    return notebook.locator(".jp-OutputArea-output:has(img.widget-image)")
+    return notebook.locator(".qpkit-explorer:has(svg)")

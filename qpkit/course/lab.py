@@ -1,9 +1,11 @@
 """Start JupyterLab on the first lesson."""
 
+import contextlib
 import os
 from pathlib import Path
 
 from qpkit.course.copies import lessons
+from qpkit.course.saving import collecting_scenes, store_pictures
 
 _TAKE_NO_VALUE = ("--no-browser", "--allow-root", "--debug", "--autoreload", "--collaborative", "-y")
 
@@ -27,6 +29,10 @@ def lab_arguments(folder: Path, options: list[str]) -> list[str]:
 
 
 def launch(folder: Path, options: list[str]) -> None:
+    from jupyter_core.application import NoStart
     from jupyterlab.labapp import LabApp
 
-    LabApp.launch_instance(argv=lab_arguments(folder, options))
+    with collecting_scenes(), contextlib.suppress(NoStart):
+        server = LabApp.initialize_server(argv=lab_arguments(folder, options))
+        server.contents_manager.register_pre_save_hook(store_pictures)
+        server.start()

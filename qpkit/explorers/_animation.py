@@ -9,10 +9,11 @@ import numpy as np
 from qpkit._numerics.checks import ProblemError, check_name
 from qpkit.explorers._controls import checked, nearest, slider
 from qpkit.explorers._explorer import Caption, Explorer, Frame
+from qpkit.explorers._live import family
 from qpkit.figures.canvas import Canvas
 from qpkit.figures.scene import Scene
 
-_STORED_FRAMES = 24
+_STORED_FRAMES, _PLAYED_FRAMES = 24, 100
 
 
 class Animation(Explorer):
@@ -40,6 +41,7 @@ class Animation(Explorer):
         self._scrubber.observe(self._scrubbed, "value")
         self.play = widgets.Play(show_repeat=False)
         self.play.observe(self._played, "value")
+        self.play.observe(self._toggled, "playing")
         super().__init__(name, alt, {**controls, "step": self._scrubber}, run, **options)
 
     def set(self, **values: Any) -> Any:
@@ -61,9 +63,15 @@ class Animation(Explorer):
         return self
 
     def reset(self) -> None:
-        self.play.playing = False
-        self._forget()
+        with self._holding():
+            self.play.playing, self._beats_left = False, 0
+            self._forget()
         super().reset()
+
+    def close(self) -> None:
+        for widget in list(family(self.play)):
+            widget.close()
+        super().close()
 
     @property
     def _per_step(self) -> int:
@@ -78,10 +86,10 @@ class Animation(Explorer):
         step, beat = divmod(position - 1, self._per_step)
         return step + 1, beat
 
-    def _seek(self, position: int) -> None:
+    def _seek(self, position: int, playing: bool = False) -> None:
         step, beat = self._step_and_beat(max(0, position))
         with self._holding():
-            self._scrubber.value = step
+            self._scrubber.value, self.play.playing = step, playing
             self._beats_left = self._per_step - 1 - beat
         self._update()
 
@@ -92,6 +100,14 @@ class Animation(Explorer):
     def _played(self, _: object) -> None:
         if not self._held:
             self.set(step=self.play.value)
+
+    def _toggled(self, _: object) -> None:
+        if self._live and not self._held:
+            self._live.tell(playing=self.play.playing)
+
+    def _describe_run(self) -> dict[str, Any]:
+        beats = [str(name) for name in self._beats]
+        return {"id": self._runs, "steps": self._scrubber.max, "beats": beats, "playlist": self._playlist()}
 
     def _forget(self) -> None:
         self._ran_with = None
@@ -115,7 +131,7 @@ class Animation(Explorer):
     def _frame_at(self, position: int) -> Frame:
         return self._record(lambda canvas: self._draw_at(canvas, position))
 
-    def _playlist(self, most: int) -> list[int]:
+    def _playlist(self, most: int = _PLAYED_FRAMES) -> list[int]:
         """About `most` frames that tell the run. A long run keeps its first steps, which move the most."""
         if self._ran_with is None:
             return []

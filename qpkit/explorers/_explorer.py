@@ -14,6 +14,7 @@ import numpy as np
 
 from qpkit._numerics.checks import ProblemError, check_name
 from qpkit.explorers._controls import checked, nearest, reading, widen
+from qpkit.explorers._live import Live, family
 from qpkit.figures import painter, stored
 from qpkit.figures.canvas import Canvas
 from qpkit.figures.scene import FIRST_VIEW, Scene
@@ -49,6 +50,8 @@ class Explorer:
     `main` names the control that moves on the static site: by default, the first slider.
     """
 
+    _scrubber: Any = None  # an animation's slider for the step
+
     def __init__(
         self,
         name: str,
@@ -66,7 +69,8 @@ class Explorer:
         self._canvas, self._frame, self._view = Canvas(), Frame(Scene()), FIRST_VIEW
         self._held, self._lock = False, threading.RLock()
         self._ranges: dict[str, tuple[float, float]] = {}  # as they were before `set` widened them
-        self._live: Any = None
+        self._live: Live | None = None
+        self._resets = 0
         for control in self.controls.values():
             control.observe(self._moved, "value")
         self._update()
@@ -101,9 +105,10 @@ class Explorer:
 
     @property
     def widget(self) -> Any:
-        if not self._live:
-            self._live = widgets.VBox([*self.controls.values(), *self._buttons()])
-        return self._live
+        """The live explorer alone, with no stored picture."""
+        live = self._go_live()
+        live.leave_scene()
+        return live.root
 
     def set(self, **values: Any) -> Any:
         """Move several controls, by name, and draw once. A value beyond a slider's end widens it."""
@@ -135,7 +140,7 @@ class Explorer:
             while self._ranges:
                 name, ends = self._ranges.popitem()
                 self.controls[name].min, self.controls[name].max = ends
-        self._view = FIRST_VIEW
+        self._view, self._resets = FIRST_VIEW, self._resets + 1
         self.set(**self._initial)
 
     def save(self, path: str | Path | None = None) -> Path:
@@ -151,6 +156,15 @@ class Explorer:
 
     def close(self) -> None:
         """Take the explorer off the page, and free its widgets."""
+        shown = [self._live.root] if self._live else self._buttons()
+        for widget in list(family(*shown, *self.controls.values())):
+            widget.close()
+        self._live = None
+
+    def _go_live(self) -> Live:
+        with self._lock:
+            self._live = self._live or Live(self)
+            return self._live
 
     def _buttons(self) -> list[Any]:
         """Widgets for a row of their own, under the controls."""
@@ -194,6 +208,9 @@ class Explorer:
             except Exception as error:  # a fault in `draw` is raised, but must not leave the last picture up
                 self._frame = Frame(Scene(message=f"{type(error).__name__}: {error}"))
                 raise
+            finally:
+                if self._live:
+                    self._live.publish()
 
     def _still(self, frame: Frame, **readings: str) -> tuple[Scene, str]:
         """A scene, and the words to store under it."""
@@ -208,7 +225,7 @@ class Explorer:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         stills = self._stills(moving=os.environ.get("QPKIT_STORE_ANIMATIONS") == "1")
         data, metadata = stored.bundle(stored.captioned(stills), self.alt, f"explorer: {self.name}")
-        return self.widget._repr_mimebundle_() | data, metadata
+        return self._go_live().root._repr_mimebundle_() | data, metadata
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,7 @@ class Panel(NamedTuple):
 
     `scenery` draws what never moves, and is called again only when the panel changes. `log` names the
     logarithmic axes: "x", "y" or "xy". `names` labels x = 0, 1, 2, … in place of numbers.
+    A diagram can do without `axes`.
     """
 
     title: str
@@ -31,6 +32,7 @@ class Panel(NamedTuple):
     equal: bool = False
     zlabel: str = ""
     zlim: tuple[float, float] | None = None
+    axes: bool = True
 
 
 class Canvas:
@@ -80,7 +82,8 @@ def _sheet(panel: Panel) -> Sheet:
     limits = tuple(_limits(axis, ends, axis in panel.log) for axis, ends in zip("xyz", given, strict=False))
     labels = tuple(map(str, (panel.xlabel, panel.ylabel, panel.zlabel)[: len(limits)]))
     names = tuple(map(str, panel.names))
-    return Sheet(str(panel.title), labels, limits, panel.log, names, float(panel.width), bool(panel.equal))
+    shape = float(panel.width), bool(panel.equal), bool(panel.axes) or panel.zlim is not None
+    return Sheet(str(panel.title), labels, limits, panel.log, names, *shape)
 
 
 def _limits(axis: str, ends: Any, log: bool) -> Limits:

@@ -109,7 +109,7 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
     # Margins grow in steps, so that the frames of an animation seldom shift.
     widest = [max((text_width(words, _TICK_FONT) for words in each[1].values()), default=0) for each in ticks]
     lefts = [
-        10 if s.solid else 40 + 14 * max(3, np.ceil(w / 14)) for s, w in zip(sheets, widest, strict=True)
+        10 if s.solid or not s.axes else 40 + 14 * max(3, np.ceil(w / 14)) for s, w in zip(sheets, widest, strict=True)
     ]
     unit = (WIDTH - 20 - sum(lefts)) / sum(sheet.width for sheet in sheets)
     titles = [_wrapped(sheet.title, unit * sheet.width + 36, _TITLE_FONT) for sheet in sheets]
@@ -119,7 +119,7 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
         right, xlabel = left + width, _wrapped(sheet.labels[0], width + 36, FONT)
         across = _named(across, width, sheet) if sheet.names else across
         lines = xlabel.count("\n") + max((words.count("\n") for words in across.values()), default=0)
-        foot = bottom + (0 if sheet.solid else 46 + 17 * lines)
+        foot = bottom + (0 if sheet.solid or not sheet.axes else 46 + 17 * lines)
         flat = flattened(sheet, scene.view) if sheet.solid else sheet
         height = top - foot
         if flat.equal:
@@ -128,11 +128,12 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
             left, foot, width, height = left + (width - wide) / 2, foot + (height - high) / 2, wide, high
         ax = figure.add_axes((left / WIDTH, foot / HEIGHT, width / WIDTH, height / HEIGHT))
         ax.set_title(title, size=_TITLE_FONT, color=BLACK, y=1, pad=8)
-        if sheet.solid:
-            ax.set_axis_off()
-        else:
-            _dress(ax, sheet, across, up, xlabel)
+        ax.set(**{f"{axis}scale": "log" for axis in "xy" if axis in sheet.log})
         ax.set(xlim=flat.limits[0], ylim=flat.limits[1])
+        if flat.axes:
+            _dress(ax, sheet, across, up, xlabel)
+        else:
+            ax.set_axis_off()
         for mark in flat.scenery + flat.marks:
             paint_mark(ax, mark)
 
@@ -152,11 +153,7 @@ def _thinned(ticks: dict[float, str], places: Any, sizes: Any) -> dict[float, st
 
 
 def _dress(ax: Any, sheet: Sheet, across: dict[float, str], up: dict[float, str], xlabel: str) -> None:
-    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
-        if name in sheet.log:
-            ax.set(**{f"{name}scale": "log"})
-            axis.set_ticks([], minor=True)
-    ax.set(xlim=sheet.limits[0], ylim=sheet.limits[1])
+    ax.minorticks_off()
     (x0, _), (y0, _) = sheet.limits
     places = ax.transData.transform(np.reshape([(x, y0) for x in across] + [(x0, y) for y in up], (-1, 2)))
     widths = np.array([text_width(words, _TICK_FONT) for words in across.values()])
@@ -169,5 +166,6 @@ def _dress(ax: Any, sheet: Sheet, across: dict[float, str], up: dict[float, str]
     ax.tick_params(labelsize=_TICK_FONT, color=GREY, labelcolor="#555555")
     ax.set_xticks(list(across), list(across.values()))
     ax.set_yticks(list(up), list(up.values()))
+    ax.set(xlim=sheet.limits[0], ylim=sheet.limits[1])
     ax.set_xlabel(xlabel, size=FONT, color=BLACK)
     ax.set_ylabel(_wrapped(sheet.labels[1], ax.bbox.height + 60, FONT), size=FONT, color=BLACK)

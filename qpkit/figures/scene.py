@@ -36,6 +36,7 @@ class Sheet:
     names: tuple[str, ...] = ()
     width: float = 1.0
     equal: bool = False
+    axes: bool = True
     scenery: list[Mark] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     moves: dict[str, Callable[..., Any]] = field(default_factory=dict)

@@ -49,7 +49,7 @@ def flattened(sheet: Sheet, view: tuple[float, float]) -> Sheet:
             marks.append(_words(words, at, styles.GREY))
         marks.append(_words(label, (start + end) / 2 + 0.125 * outward, styles.BLACK))
     marks += [mark._replace(points=seen(shares(sheet, mark.points))) for mark in sheet.scenery + sheet.marks]
-    return Sheet(sheet.title, ("", ""), ((-REACH, REACH),) * 2, width=sheet.width, equal=True, marks=marks)
+    return Sheet(sheet.title, ("", ""), ((-REACH, REACH),) * 2, equal=True, axes=False, marks=marks)
 
 
 def _words(words: str, at: Vector, colour: str) -> Mark:
