@@ -109,7 +109,10 @@ def wait_until_idle(page):
 
 def open_cells(page, *sources, name="own"):
     """Makes a notebook of these code cells, runs it, and gives its panel."""
-    cells = [{"cell_type": "code", "source": s, "metadata": {}, "outputs": [], "execution_count": None} for s in sources]
+    cells = [
+        {"cell_type": "code", "source": s, "metadata": {}, "outputs": [], "execution_count": None}
+        for s in sources
+    ]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     content = {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 4}
     page.evaluate(

@@ -1,5 +1,6 @@
 """The course's live pictures. Each takes a problem, or the name of one, and its controls' starting values."""
 
+from qpkit.explorers._animation import Animation
 from qpkit.explorers._barrier_run import barrier_run
 from qpkit.explorers._bounds import family, g_function, majorant, majorant_copies
 from qpkit.explorers._comparison import comparison
@@ -7,7 +8,7 @@ from qpkit.explorers._controls import choice, log_slider, slider, switch
 from qpkit.explorers._convergence import convergence
 from qpkit.explorers._directions import directions, predictor_corrector, target_and_gap
 from qpkit.explorers._entropy import entropy
-from qpkit.explorers._explorer import Animation, Explorer
+from qpkit.explorers._explorer import Explorer
 from qpkit.explorers._geometry import barrier_contours, convexity, newton_step, optimality
 from qpkit.explorers._minorants import minorant, minorant_line
 from qpkit.explorers._paths import central_path, powered_path, weighted_path

@@ -31,10 +31,6 @@ class Frame(NamedTuple):
     table: Table | None = None
 
 
-def row(*children: Any) -> Any:
-    return widgets.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
-
-
 def button(words: str, action: Callable[[], object], **look: Any) -> Any:
     made = widgets.Button(description=words, layout={"width": "80px"}, **look)
     made.on_click(lambda _: action())
@@ -226,11 +222,3 @@ class Explorer:
         stills = self._stills(moving=os.environ.get("QPKIT_STORE_ANIMATIONS") == "1")
         data, metadata = stored.bundle(stored.captioned(stills), self.alt, f"explorer: {self.name}")
         return self._go_live().root._repr_mimebundle_() | data, metadata
-
-
-def __getattr__(name: str) -> Any:
-    if name != "Animation":
-        raise AttributeError(name)
-    from qpkit.explorers._animation import Animation
-
-    return Animation

@@ -16,7 +16,7 @@ from qpkit.figures import browser
 from qpkit.figures.parcel import Parcel
 
 if TYPE_CHECKING:
-    from qpkit.explorers._explorer import Explorer, Frame
+    from qpkit.explorers._explorer import Frame
 
 # Seconds spent on an animation's frames: when it is first shown, and then at a time between other requests.
 _AT_FIRST, _AT_A_TIME = 1.5, 0.03
@@ -46,8 +46,8 @@ class _Picture(anywidget.AnyWidget):
 
 
 class Live:
-    def __init__(self, explorer: "Explorer") -> None:
-        self._explorer: Any = explorer
+    def __init__(self, explorer: Any) -> None:
+        self._explorer = explorer
         self._scenery: list[Any] | None = None
         self._count = 0
         self._sliders = [each for each in explorer.controls.values() if isinstance(each, NUMERIC)]

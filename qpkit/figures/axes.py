@@ -26,12 +26,12 @@ def ticks(low: float, high: float, log: bool, most: int = 6, whole: bool = False
     low, high = sorted((low, high))
     if log and high > 300 * low:
         powers = MaxNLocator(most, integer=True).tick_values(math.log10(low), math.log10(high))
-        places = 10.0 ** powers.clip(-320, 308)
+        places = 10.0 ** np.clip(powers, -320, 308)
     elif log and high > 6 * low:
-        powers = np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
-        places = np.outer(10.0**powers, [1, 3] if high > 60 * low else [1, 2, 5]).ravel()
+        decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
+        places = np.outer(decades, [1, 3] if high > 60 * low else [1, 2, 5]).ravel()
     else:
-        places = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
+        places = np.array(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high))
         places[np.abs(places) < 1e-9 * (high - low)] = 0
     slack = 1e-9 * (np.abs(places) if log else high - low)
     places = places[(places >= low - slack) & (places <= high + slack)]

@@ -40,7 +40,7 @@ class Canvas:
 
     def __init__(self, figure: Any = None, blit: bool = True) -> None:
         self.scene, self._figure = Scene(), figure
-        self._sceneries: dict[object, Sheet] = {}
+        self._sceneries: dict[Any, Sheet] = {}
 
     @property
     def figure(self) -> Any:

@@ -13,6 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 from qpkit.figures.scene import Mark
 
 DPI, FONT = 100, 10.5
+_ONLY_FOR_DRAGGING = ("grip", "lever")
 _BACKING = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "boxstyle": "round,pad=0.1"}
 
 
@@ -35,7 +36,7 @@ def paint_mark(ax: Any, mark: Mark) -> None:
     elif mark.kind == "text":
         _text(ax, mark)
     elif mark.kind == "handle":
-        if _inside(ax, mark):
+        if _inside(ax, mark) and mark.style not in _ONLY_FOR_DRAGGING:
             ring = {"marker": "o", "markersize": look["markersize"] + 8, "markeredgewidth": 0, "alpha": 0.2}
             for each in (look | ring, look):
                 ax.add_artist(Line2D(*mark.points.T, **each | {"zorder": 4, "clip_on": False}))

@@ -109,7 +109,8 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
     # Margins grow in steps, so that the frames of an animation seldom shift.
     widest = [max((text_width(words, _TICK_FONT) for words in each[1].values()), default=0) for each in ticks]
     lefts = [
-        10 if s.solid or not s.axes else 40 + 14 * max(3, np.ceil(w / 14)) for s, w in zip(sheets, widest, strict=True)
+        10 if s.solid or not s.axes else 40 + 14 * max(3, np.ceil(w / 14))
+        for s, w in zip(sheets, widest, strict=True)
     ]
     unit = (WIDTH - 20 - sum(lefts)) / sum(sheet.width for sheet in sheets)
     titles = [_wrapped(sheet.title, unit * sheet.width + 36, _TITLE_FONT) for sheet in sheets]

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Patch
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from qpkit.figures.axes import scaled_limits, shares, sheet_ticks
 from qpkit.figures.scene import Mark, Scene, Sheet
@@ -41,7 +42,9 @@ def _outline(marker: Any, size: float) -> str:
     """matplotlib's own shape, as an SVG path from its centre."""
     shape, outline = MarkerStyle(marker), ""
     here = start = np.zeros(2)
-    for numbers, code in shape.get_path().iter_segments(shape.get_transform().scale(size, -size)):
+    for numbers, code in shape.get_path().iter_segments(
+        shape.get_transform() + Affine2D().scale(size, -size)
+    ):
         if code == Path.CLOSEPOLY:
             outline, here = outline + "z", start
             continue
@@ -54,7 +57,7 @@ def _outline(marker: Any, size: float) -> str:
 def _line_look(look: dict[str, Any]) -> dict[str, Any]:
     look = normalize_kwargs(look, Line2D)
     width, pattern = _PIXELS * look.get("linewidth", 1.5), look.get("linestyle", "-")
-    dashes = look.get("dashes", pattern[1] if isinstance(pattern, tuple) else _DASHES.get(pattern, ()))
+    dashes: Any = look.get("dashes", pattern[1] if isinstance(pattern, tuple) else _DASHES.get(pattern, ()))
     made = {
         "colour": _colour(look["color"]),
         "width": 0 if pattern in _NOTHING else width,

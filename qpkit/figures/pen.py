@@ -44,20 +44,18 @@ class Pen:
             rows[:, axis] = column
         return rows
 
-    def line(
-        self, name: str, x: Any, y: Any, *, z: Any = None, label: str | None = None, **changes: Any
-    ) -> None:
+    def line(self, name: str, x: Any, y: Any, *, z: Any = None, label: Any = None, **changes: Any) -> None:
         """A curve, with a gap wherever it is not finite."""
         self._add(Mark("line", name, self._rows(x, y, z), styles.style(name, **changes), label))
 
-    def points(self, name: str, points: Any, *, label: str | None = None, **changes: Any) -> None:
+    def points(self, name: str, points: Any, *, label: Any = None, **changes: Any) -> None:
         """The same, for one point or rows of them."""
         rows = np.array(points, dtype=float).reshape(-1, len(self.limits))
         self._add(Mark("line", name, rows, styles.style(name, **changes), label))
 
     def dot(self, name: str, x: Any, y: Any, marker: str = "o", size: float = 9, **changes: Any) -> None:
         """Marks in the colour of a line style."""
-        look = {"linestyle": "none", "marker": marker, "markersize": size}
+        look: dict[str, Any] = {"linestyle": "none", "marker": marker, "markersize": size}
         edge = {} if marker in ("x", "+", "|", "_") else {"markeredgecolor": "white"}
         self.line(name, x, y, **look | edge | changes)
 
@@ -67,16 +65,14 @@ class Pen:
     def horizontal(self, name: str, y: float, **changes: Any) -> None:
         self.line(name, self.limits[0], y, **changes)
 
-    def arrow(self, name: str, tail: Any, tip: Any, *, label: str | None = None, **changes: Any) -> None:
+    def arrow(self, name: str, tail: Any, tip: Any, *, label: Any = None, **changes: Any) -> None:
         ends = np.array([tail, tip], dtype=float)
         if np.isfinite(ends).all() and (ends[0] != ends[1]).any():
             look = {"linestyle": "-", "linewidth": 1.8} | styles.style(name, **changes) | {"marker": "none"}
             look["linestyle"] = "-" if look["linestyle"] == "none" else look["linestyle"]
             self._add(Mark("arrow", name, self._rows(*ends.T), look, label))
 
-    def fill(
-        self, name: str, x: Any, y: Any, *, z: Any = None, label: str | None = None, **changes: Any
-    ) -> None:
+    def fill(self, name: str, x: Any, y: Any, *, z: Any = None, label: Any = None, **changes: Any) -> None:
         """A polygon."""
         corners, look = self._rows(x, y, z), styles.area(name, **changes)
         if z is not None:
@@ -97,7 +93,7 @@ class Pen:
         self.between(name, np.clip([left, right], min(across), max(across)), *up, **changes)
 
     def bars(
-        self, name: str, x: Any, heights: Any, width: float = 0.7, *, label: str | None = None, **changes: Any
+        self, name: str, x: Any, heights: Any, width: float = 0.7, *, label: Any = None, **changes: Any
     ) -> None:
         tips = self._rows(x, heights)
         tips = tips[np.isfinite(tips).all(axis=1)]
@@ -133,7 +129,7 @@ class Pen:
         *,
         style: str = "point",
         along: str = "xy",
-        label: str | None = None,
+        label: Any = None,
         z: float | None = None,
     ) -> None:
         """A mark to drag. `moved(x, y)` returns new values for controls, or changes state of its own.

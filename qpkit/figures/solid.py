@@ -45,9 +45,10 @@ def flattened(sheet: Sheet, view: tuple[float, float]) -> Sheet:
         first, last = sheet.limits[axis]
         shown = list(ticks.items())[:: 1 if length > 0.36 else 2]
         for place, words in shown:
-            at = start + (place - first) / (last - first) * (end - start) + 0.045 * outward
-            marks.append(_words(words, at, styles.GREY))
-        marks.append(_words(label, (start + end) / 2 + 0.125 * outward, styles.BLACK))
+            share = (place - first) / (last - first)
+            if axis != 1 or abs(share - 1 + behind[1]) > 0.1:  # x has that corner
+                marks.append(_words(words, start + share * (end - start) + 0.045 * outward, styles.GREY))
+        marks.append(_words(label, (start + end) / 2 + 0.135 * outward, styles.BLACK))
     marks += [mark._replace(points=seen(shares(sheet, mark.points))) for mark in sheet.scenery + sheet.marks]
     return Sheet(sheet.title, ("", ""), ((-REACH, REACH),) * 2, equal=True, axes=False, marks=marks)
 

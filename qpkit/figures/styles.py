@@ -9,7 +9,7 @@ BLACK, GREY, PALE = "#1a1a1a", "#767676", "#c9cdd2"
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
 BLUE, RED, PINK = "#0072b2", "#d55e00", "#cc79a7"
 PURPLE, BROWN = "#6a4fb3", "#8c6239"  # two more, for a reader's own curves
-_SLATE, _TINT, _SHADE, _FACE = "#9aa3ad", "#edf3f8", "#e4e4e4", "#b5d0e6"
+_GLOW, _SLATE, _TINT, _SHADE, _FACE = "#f2dc55", "#9aa3ad", "#edf3f8", "#e4e4e4", "#b5d0e6"
 # Pale colours are darkened for lettering.
 _LETTERING = {ORANGE: "#a86f00", SKY: "#2385bd", PINK: "#b0508a", GREEN: "#00805d", PALE: GREY, _SLATE: GREY}
 IN_THE_DARK = {
@@ -27,7 +27,8 @@ IN_THE_DARK = {
     _SLATE: "#68727d",
     _TINT: "#1b2631",
     _SHADE: "#2c2d30",
-    _FACE: "#33526e",
+    _FACE: "#4f7fa8",
+    _GLOW: "#80722c",
     "white": "#111111",
 }
 IN_THE_DARK |= {ink: IN_THE_DARK[colour] for colour, ink in _LETTERING.items() if ink != GREY}
@@ -115,7 +116,7 @@ AREAS: dict[str, dict[str, Any]] = {
     "region": {"facecolor": _TINT},
     "beyond": {"facecolor": _SHADE},
     "violation": {"facecolor": RED, "alpha": 0.28},
-    "bracket": {"facecolor": YELLOW, "alpha": 0.3},
+    "bracket": {"facecolor": _GLOW, "alpha": 0.3},
     "neighbourhood": {"facecolor": GREEN, "alpha": 0.22},
     "bar": {"facecolor": BLUE},
     "second-bar": {"facecolor": ORANGE},
@@ -148,7 +149,9 @@ def legend_look(name: str) -> dict[str, Any]:
 def _colour(name: str) -> str:
     look = legend_look(name)
     colour = look.get("color") or look["facecolor"]
-    return BLACK if colour in ("white", YELLOW) else GREY if colour in (_TINT, _SHADE, _FACE) else colour
+    return (
+        BLACK if colour in ("white", YELLOW, _GLOW) else GREY if colour in (_TINT, _SHADE, _FACE) else colour
+    )
 
 
 def lettering(name: str | None) -> str:

@@ -60,9 +60,10 @@ export function listenToPointer(stage) {
     const from = stage.pointerAt(event);
     const away = (/** @type {{at: number[]}} */ { at }) => Math.hypot(at[0] - from[0], at[1] - from[1]);
     if (name !== "view") {
-      // Where handles overlap, the nearest is meant, and of equals the one on top.
+      // Where handles overlap, the current point is meant if it is hit, and otherwise the nearest.
       const handles = handlesOf(stage.panels).reverse();
-      name = handles.sort((a, b) => away(a) - away(b))[0].mark.words ?? name;
+      const point = handles.find((handle) => handle.mark.style === "point" && away(handle) < 9);
+      name = (point ?? handles.sort((a, b) => away(a) - away(b))[0]).mark.words ?? name;
     }
     drag = { pointer: event.pointerId, from, move: grasp(stage, name) };
     svg.setPointerCapture(event.pointerId);

@@ -157,10 +157,11 @@ export const markShape = (mark, box) => {
 };
 
 /** @type {(mark: Mark, box: Box) => Shape} */
-export const handleShape = ({ points: [across, up], look, words, label, along }, box) => {
+export const handleShape = ({ points: [across, up], look, style, words, label, along }, box) => {
   const radius = (look.size ?? 10) / 2;
   const attributes = {
     "data-handle": words,
+    "data-style": style,
     class: `qpkit-handle qpkit-along-${along}`,
     transform: `translate(${written(box, across, up)})`,
     style: `color:${look.face}`,

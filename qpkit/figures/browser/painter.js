@@ -50,6 +50,8 @@ const panelShape = (panel, id, canDrag) => {
     "aria-label": "The view: drag to turn it, or use the arrow keys",
   };
   const handles = marks.filter((mark) => mark.kind === "handle" && isInside([...mark.points]));
+  handles.sort((a, b) => Number(a.style === "point") - Number(b.style === "point"));
+  const meaningful = handles.filter(({ style }) => style !== "grip" && style !== "lever");
   const strokes = marks.filter((mark) => mark.kind !== "handle" && mark.kind !== "text");
   const painted = (/** @type {Mark[]} */ some) => some.map((mark) => markShape(mark, box));
   const heading = { class: "qpkit-title", "font-size": FONTS.title };
@@ -59,7 +61,7 @@ const panelShape = (panel, id, canDrag) => {
     shape("g", {}, sheet.sides ? [shape("rect", view)] : sheet.axes ? axesShapes(panel) : []),
     shape("g", { class: "qpkit-marks", "clip-path": `url(#${id})` }, painted(strokes)),
     shape("g", { class: "qpkit-marks" }, painted(marks.filter((mark) => mark.kind === "text"))),
-    shape("g", {}, canDrag ? handles.map((mark) => handleShape(mark, box)) : painted(handles)),
+    shape("g", {}, canDrag ? handles.map((mark) => handleShape(mark, box)) : painted(meaningful)),
   ]);
 };
 

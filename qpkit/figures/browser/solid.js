@@ -75,13 +75,15 @@ export const projected = (sheet, sides, view) => {
     /** @type {(share: number, gap: number) => number[]} */
     const beside = (share, gap) =>
       start.map((from, k) => from + share * (end[k] - from) + sign * gap * normal[k]);
-    const ticks = sheet.ticks[axis].filter((_, index) => length * SPAN > 0.36 || index % 2 === 0);
+    const ticks = sheet.ticks[axis]
+      .filter((_, index) => length * SPAN > 0.36 || index % 2 === 0)
+      .filter(([at]) => axis !== 1 || Math.abs(shareOf(sheet, 1, at) - 1 + behind[1]) > 0.1); // x has that corner
     return [
       ...marks,
       ...ticks.map(([at, words]) =>
         axisWords(words, beside(shareOf(sheet, axis, at), 0.045), "soft", FONTS.tick),
       ),
-      axisWords(sheet.labels[axis], beside(0.5, 0.12), "ink", FONTS.label),
+      axisWords(sheet.labels[axis], beside(0.5, 0.135), "ink", FONTS.label),
     ];
   });
 
