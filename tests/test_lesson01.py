@@ -93,3 +93,15 @@ def test_an_equation_can_push_either_way():
         solve(QP(PENTAGON.Q, PENTAGON.c, A=[[1, 1]], b=[total])).multipliers.equality[0] for total in (5, 8)
     ]
     assert pushes == pytest.approx([-1, 1], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "setting", "words"),
+    [
+        ("tangent-and-gap", {"x": -1.0}, "behind the wall"),
+        ("dual-bound", {"z3": -1.0}, "cannot pull"),
+        ("price", {"move": 9.0}, "infeasible"),
+    ],
+)
+def test_a_setting_where_the_argument_fails_says_why(name, setting, words):
+    assert words in explorers.picture(name, **setting).caption

@@ -124,7 +124,7 @@ def test_the_counts_on_the_pentagon():
     errors = np.array([PENTAGON.objective(x) for x in points]) + 21.5
     assert len(points) - 1 == 21 and round(np.log10(errors[0] / errors[-1])) == 9
     rises = np.diff(errors) > 0
-    assert rises.any() and (np.diff(slacks(points)[:, 2])[rises] > 0).all()
+    assert np.diff(1 * rises).clip(0).sum() == 2 and (np.diff(slacks(points)[:, 2])[rises] > 0).all()
     assert solve(PENTAGON, "barrier", step="armijo", x0=START).iterations == 42
 
 
@@ -176,3 +176,8 @@ def test_after_a_deep_cut_nearly_every_full_step_would_go_through_a_wall():
     points = centre(problem, centre(problem, x, eta, armijo_rule)[-1], 1e-5 * eta, armijo_rule)
     full_steps = np.array([x + newton(problem, x, 1e-5 * eta)[0] for x in points])
     assert np.mean((full_steps @ problem[2].T - problem[3]).min(axis=1) < 0) > 0.9
+
+
+@pytest.mark.parametrize(("name", "x"), [("armijo", -1.0), ("newton-in-one-variable", 0.0)])
+def test_a_point_that_is_not_inside_is_explained(name, x):
+    assert "above 0" in explorers.picture(name).set(x=x).caption

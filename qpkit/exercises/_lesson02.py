@@ -111,8 +111,16 @@ def _slipped_derivatives(
     return Q @ x + c - push * eta * A.T @ (1 / s), Q + bend * eta * (A.T / s**power) @ A
 
 
-def _last_of(points: list[Vector], x: Vector) -> Vector:
-    return points[-1] if points else x
+def _slipped_method(
+    slip: str, problem: Problem, x: Vector, rule: Rule, sigma: float = 0.1, tolerance: float = 1e-8
+) -> Vector:
+    bound, points = _size(problem, x), [x]
+    while True:
+        points.extend(centre(problem, x if slip == "restart" else points[-1], bound / len(problem[3]), rule))
+        sizes = {"absolute": 1.0, "first size": _size(problem, x)}
+        if bound <= tolerance * sizes.get(slip, _size(problem, points[-1])):
+            return np.array(points)
+        bound *= sigma
 
 
 def _just_reaches(answer: Vector) -> str | None:
@@ -195,7 +203,7 @@ JUDGES: dict[str, Judge] = {
         draws=3,
         slips={
             lambda p, x, *rest: [x, *centre(p, x, *rest)]: "Leave the start out: return only the new points.",
-            lambda p, x, *rest: _last_of(centre(p, x, *rest), x): "Return a list of all the new points.",
+            lambda p, x, *rest: [x, *centre(p, x, *rest)][-1]: "Return a list of all the new points.",
             lambda p, x, eta, _: centre(p, x, eta, armijo_rule): "Call the `rule` that is passed in.",
             lambda *_: []: "Yours never steps. Check the signs: d solves Hd = −gradient, and λ² is positive.",
         },
@@ -213,12 +221,13 @@ JUDGES: dict[str, Judge] = {
         draw=lambda rng: (*_drawn(rng)[:2], armijo_rule, float(rng.uniform(0.1, 0.4)), 1e-3),
         draws=2,
         slips={
+            partial(_slipped_method, "first size"): "Stop on the latest size of q, not that at the start.",
+            partial(_slipped_method, "absolute"): "Compare mη with the tolerance times the size of q.",
+            partial(_slipped_method, "restart"): "Every stage begins at x again. Centre from points[-1].",
             lambda *given: barrier_method(*given)[1:]: "The first row must be the start.",
             lambda *given: barrier_method(*given)[-1]: "Return every point visited, and not only the last.",
             lambda p, x, _, *rest: barrier_method(p, x, armijo_rule, *rest): "Pass `rule` on to centre.",
-            lambda p, x, rule, _=0.1, *rest: barrier_method(
-                p, x, rule, 0.1, *rest
-            ): "Cut by `sigma`, not 0.1.",
+            lambda *given: barrier_method(*given[:3], 0.1, *given[4:]): "Cut by `sigma`, and not by 0.1.",
         },
     ),
     "first-wall": code(

@@ -146,9 +146,9 @@ WRONG = {
         (centring(in_place=True), "changed the caller's x"),
     ],
     "barrier-method": [
-        (method(restart=True), "latest point"),
-        (method(relative=False), "is expected"),
-        (method(size_at=0), "is expected"),
+        (method(restart=True), "at x again"),
+        (method(relative=False), "times the size"),
+        (method(size_at=0), "at the start"),
         (method(floor=0), "is expected"),
         (method(first_row=1), "must be the start"),
         (method(fixed_sigma=0.1), "sigma"),

@@ -22,6 +22,7 @@ _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def _slope_and_curvature(x: float) -> tuple[float, float]:
+    check_number("x", x)
     return x + 1 - _ETA / x, 1 + _ETA / x**2
 
 
@@ -79,7 +80,6 @@ def newton_in_one_variable(*, x: float = 0.1) -> Animation:
 
 
 def armijo(*, x: float = 0.38) -> Explorer:
-    check_number("x", x)
     xs = inside(1.3)
 
     def draw(canvas: Canvas, x: float) -> str:

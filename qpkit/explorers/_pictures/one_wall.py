@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qpkit._numerics.checks import Vector, check_number
+from qpkit._numerics.checks import ProblemError, Vector
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._explorer import Explorer
 from qpkit.explorers._words import number
@@ -62,10 +62,11 @@ def ball_and_wall(*, c: float = 1.0) -> Explorer:
 
 
 def tangent_and_gap(*, x: float = 1.0) -> Explorer:
-    check_number("x", x, -1e-12)
     xs = np.linspace(-0.6, 1.8, 60)
 
     def draw(canvas: Canvas, x: float) -> str:
+        if x < 0:
+            raise ProblemError(f"x is {x:g}, which is behind the wall. The gap needs a feasible point.")
         high, z = float(bowl(x)), x + 1
         low = high - x * z
         (pen,) = canvas.panels(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qpkit import path_point, planar, solve
-from qpkit._numerics.checks import Vector, check_name
+from qpkit._numerics.checks import ProblemError, Vector, check_name
 from qpkit.explorers import _region as region
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._explorer import WARNING, Explorer
@@ -92,6 +92,8 @@ def dual_bound(*, z3: float = 2.0) -> Explorer:
         return {"z3": float((x - origin) @ per_unit / (per_unit @ per_unit))}
 
     def draw(canvas: Canvas, z3: float) -> str:
+        if z3 < 0:
+            raise ProblemError(f"z3 is {z3:g}, but a wall cannot pull. The bound needs z₃ ≥ 0.")
         x = _balanced(z3)
         left, right = canvas.panels(
             _panel("Where the forces balance"),
@@ -124,6 +126,8 @@ def price(*, move: float = 0.8) -> Explorer:
 
     def draw(canvas: Canvas, move: float) -> str:
         result, total = moved(move), -plane.b[_WALL] - move
+        if result.status != "optimal":
+            raise ProblemError(f"With wall 3 moved by {move:g}, the problem is {result.status}.")
         cost = round(result.objective - first.objective, 8)
         left, right = canvas.panels(
             _panel("Wall 3 moves"),
