@@ -1,0 +1,149 @@
+"""Lesson 15: a reader's own step rule or ψ, under test."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qpkit.explorers._controls import slider
+from qpkit.explorers._curves import Window, draw_slacks, slack_panel, y_sliders
+from qpkit.explorers._explorer import Explorer
+from qpkit.explorers._history import decades
+from qpkit.explorers._words import number
+from qpkit.figures import Canvas, Panel
+from qpkit.figures.styles import distinct_styles
+from qpkit.methods.proximity import Psi, pull
+from qpkit.steps import Line
+
+_Rule = Callable[[Line], float]
+
+
+def _promise(line: Line) -> float:
+    decrement = line.decrement_squared**0.5
+    return float(decrement - np.log1p(decrement))
+
+
+def rule_on_trial(
+    rule: _Rule, y: Sequence[float] = (-1, -1, -1, -1), *, kappa: float = 0.0, band: bool = False
+) -> Explorer:
+    """Where a rule's step lands on G, against the promised gain. `band` shades the lemma's steps."""
+
+    def draw(canvas: Canvas, kappa: float, **entries: float) -> str:
+        line = Line(list(entries.values()), kappa)
+        if line.decrement_squared == 0:
+            canvas.message("With y = 0 and κ = 0 there is no direction. Move a slider.")
+            return ""
+        step, promise = float(rule(line)), _promise(line)
+        window = Window(line, 1.3, 0.5, 1.1 * step if 0 < step < 3 else 0)
+        legend = {"G": "G", "yours": "the rule's step", "bound": "the promise, −ℓ(λ)"}
+        legend |= {"bracket": "steps proved to keep it"} if band else {}
+        bars, curve = canvas.panels(
+            slack_panel(line.y, 0.8, 3), window.panel("G along the line"), legend=legend
+        )
+        draw_slacks(bars, line.y, drag=True)
+        window.draw_wall(curve)
+        if band:
+            curve.band("bracket", 1 / (1 + line.decrement_squared**0.5), 1 / (1 - min(0, line.y.min())))
+        curve.horizontal("bound", -promise)
+        window.draw_G(curve)
+        window.draw_landing(curve, "yours", step)
+        if not 0 < step < line.alpha_hat:
+            return f"It fails: the step is {number(step)}, with the wall at {number(line.alpha_hat)}."
+        gain = -float(line.G(step))
+        verdict = "kept" if gain >= promise * (1 - 1e-9) else "broken"
+        return f"The step {number(step)} gains {number(gain)}. The promise of {number(promise)} is {verdict}."
+
+    controls = y_sliders(y, -3.0, 3.0) | {"kappa": slider("curvature κ", kappa, 0.0, 10.0, 0.1)}
+    alt = "Bars of y to drag, beside G with the rule's step and the level that the step must reach."
+    return Explorer("rule-on-trial", alt, controls, draw)
+
+
+def scores(rule: _Rule, groups: Mapping[str, Sequence[Line]]) -> Explorer:
+    """Each line's gain over its promise, against λ, with a panel for each group of lines."""
+    found = {
+        name: np.array(
+            [(each.decrement_squared**0.5, -each.G(rule(each)) / _promise(each)) for each in lines]
+        )
+        for name, lines in groups.items()
+    }
+
+    def draw(canvas: Canvas) -> str:
+        pens = canvas.panels(
+            *(
+                Panel(name, "decrement λ", "score", decades(each[:, 0]), (0.3, 100), "xy")
+                for name, each in found.items()
+            ),
+            legend={"point": "promise kept", "replaced": "broken (on the floor if under 0.35)"},
+        )
+        kept = {name: each[:, 1] >= 1 - 1e-9 for name, each in found.items()}
+        for pen, (name, each) in zip(pens, found.items(), strict=True):
+            shown = np.clip(np.nan_to_num(each), [0, 0.35], [np.inf, 90])
+            size = 6 if len(each) < 200 else 3.5
+            pen.points("point", shown[kept[name]], markersize=size, markeredgewidth=0)
+            pen.points("replaced", shown[~kept[name]], markersize=size, markeredgewidth=1)
+            pen.horizontal("bound", 1, label="the promise")
+        return " ".join(f"{name}: broken on {np.sum(~each)} of {each.size}." for name, each in kept.items())
+
+    return Explorer("scores", "The rule's score on each line. A score under 1 breaks the promise.", {}, draw)
+
+
+def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
+    """The product that each ψ aims for, from a centred point after a cut by θ."""
+    styles, u = distinct_styles(directions), np.linspace(0.05, 5, 200)
+
+    def aim(psi: Psi, u: Any) -> Any:
+        return u + pull(u, 1.0, psi=psi)
+
+    def draw(canvas: Canvas, theta: float) -> str:
+        (pen,) = canvas.panels(
+            Panel("Where a full step aims", "u = product ÷ target", "aim ÷ target", (0, 5), (-1, 3)),
+            legend={styles[label]: label for label in directions} | {"violation": "a negative product"},
+        )
+        now = np.array([1 / (1 - theta)])
+        pen.between("violation", [0, 5], -1, 0)
+        pen.vertical("guide", now[0])
+        for label, psi in directions.items():
+            pen.line(styles[label], u, np.clip(aim(psi, u), -10, 10))
+            pen.dot(styles[label], now, aim(psi, now))
+        pen.handle(
+            "u", now[0], -0.8, lambda x, _: {"theta": 1 - 1 / max(x, 1)}, along="x", label="u after the cut"
+        )
+        found = "; ".join(f"{label}: {number(aim(psi, now)[0])}" for label, psi in directions.items())
+        return f"A cut by θ = {theta:.2f} makes u = {number(now[0])}. The aims are {found}."
+
+    alt = (
+        "All the aims touch 1 at u = 1. Those of concave functions fall below it, and in the end below zero."
+    )
+    return Explorer("aims", alt, {"theta": slider("reduction θ", theta, 0.0, 0.8, 0.01)}, draw)
+
+
+def before_and_after(steps: Mapping[str, Any]) -> Explorer:
+    """Rows (δ, δ₊) for each direction, beside the lines of linear and of quadratic convergence."""
+    pairs = {label: np.array(each, dtype=float).reshape(-1, 2) for label, each in steps.items()}
+    styles = distinct_styles(pairs)
+    across = decades(*(each[:, 0] for each in pairs.values()))
+    up = decades(*(each[:, 1] for each in pairs.values()), across, floor=1e-9)
+
+    def draw(canvas: Canvas) -> str:
+        (pen,) = canvas.panels(
+            Panel("One full step", "δ before", "δ after", across, up, "xy"),
+            legend={styles[label]: label for label in pairs},
+        )
+        ends = np.array(across)
+        for power, words in ((1, "δ₊ = δ"), (2, "δ₊ = δ²")):
+            pen.line("bound", ends, ends**power, label=words)
+            pen.text(words, 1.6 * ends[0], (1.6 * ends[0]) ** power, "right", "bottom")
+        for label, each in pairs.items():
+            pen.dot(styles[label], each[:, 0], each[:, 1], size=5, markeredgewidth=0)
+        worst = (f"{label}: {np.nanmax(each[:, 1] / each[:, 0] ** 2):.2f}" for label, each in pairs.items())
+        return f"The largest δ₊/δ² is {'; '.join(worst)}."
+
+    return Explorer("before-and-after", "The steps lie along lines of slope 2: each squares δ.", {}, draw)
+
+
+PICTURES = {
+    "rule-on-trial": rule_on_trial,
+    "scores": scores,
+    "aims": aims,
+    "before-and-after": before_and_after,
+}
