@@ -78,7 +78,8 @@ def optimality(
     def draw(canvas: Canvas, **_: float) -> str:
         x, z = stage.solution.x, wall_multipliers(stage)
         s = stage.form.slack(x).clip(0)
-        active = np.flatnonzero(z > stage.unit * s / max(s.max(), 1e-300) ** 2 + 1e-300)
+        usual = max(s.max(), np.ptp(stage.drawn.corners @ stage.drawn.A.T) if stage.drawn else 1.0)
+        active = np.flatnonzero(z * usual / stage.unit > s / usual + 1e-3)  # each in its own units
         if stage.drawn:
             first = stage.panel("The forces at the optimum", 1.2, path=False, contours=True, hold=room)
             both = wall_bars_panel("Slack or multiplier, never both", s, z)
@@ -92,7 +93,9 @@ def optimality(
             draw_wall_bars(right, None, z)
         pushes = ", ".join(f"wall {row + 1} with z = {number(z[row])}" for row in active[:4])
         pushes += f", and {active.size - 4} more" * (active.size > 4)
-        shown = numbers(np.round(stage.project(x) if stage.drawn else x, 7))
+        shown = numbers(
+            (stage.project if stage.drawn else np.asarray)(x * (np.abs(x) > 1e-5 * min(usual, 1)))
+        )
         return f"The optimum is {shown}, where q = {number(stage.best)}.\nActive: {pushes or 'none'}."
 
     alt = "At the optimum the pull downhill and the walls' pushes cancel. Bars give slacks and multipliers."

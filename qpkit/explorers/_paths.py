@@ -156,7 +156,7 @@ class _Weights:
         self.base = self.first
 
     def target(self, wall: int, ratio: float) -> Vector:
-        others = np.arange(self.stage.m) != wall - 1
+        others = np.arange(1, self.stage.m + 1) != check_number("wall", wall, 0, self.stage.m + 1)
         values = (
             np.where(others, self.base, ratio * self.base[others].mean())
             if others.any()
@@ -211,7 +211,7 @@ def weighted_path(
         return thesis.theta(max(stage.m, 2), (target.max() / target.min()) ** 0.5)
 
     opening = state.target(wall, controls["ratio"].value)
-    usual = 0.25 * (opening.min() / opening.sum()) ** 0.5  # a cut then raises δ to about ¾
+    usual = 0.22 * (opening.min() / opening.sum()) ** 0.5  # a cut then raises δ to about ⅔
     controls |= _controls(stage, theta, usual, theory(opening), tau, adaptive) | stage.follow_switch(
         follow, True
     )

@@ -53,7 +53,8 @@ class Ray:
             first = history_panel("A barrier run", "relative error in q", errors, floor=1e-10, width=0.8)
             pen, *others = canvas.panels(first, *panels, legend=words | {"point": "the point"})
             pen.line("measured", np.arange(errors.size), errors, label="a barrier run")
-            pen.line("point", self.place["step"], errors[self.place["step"]], markersize=12)
+            step = min(self.place["step"], errors.size - 1)
+            pen.line("point", step, errors[step], markersize=12)
             return others
         words |= {"step": "full step", "failure": "full step, which leaves", "target": "minimiser"}
         words["landing"] = "where a step lands"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qpkit._numerics.barrier_newton import strictly_feasible
-from qpkit._numerics.checks import ProblemError, Vector, check_number
+from qpkit._numerics.checks import ProblemError, Vector, check_count, check_number
 from qpkit._numerics.form import SlackForm
 from qpkit.explorers import _edits as edits
 from qpkit.explorers import _region as region
@@ -50,7 +50,8 @@ class Subject:
         if kind:
             self._frame(kind, limits)
         else:
-            self.unit = _decade((run.trace.objective[0] - self.best) / self.m)
+            rise = run.trace.objective[0] - self.best
+            self.unit = _decade(rise / self.m if rise > 1e-9 * abs(self.best) + 1e-12 else 1.0)
             self.unused("the problem has no picture to frame", limits=limits)
         self.shares, self.held = (0.8, 0.06), None
         self.standard = self.m == self.qp.n and not self.qp.lb.any()  # so that the slacks are x itself
@@ -218,7 +219,8 @@ class Subject:
 
     def point(self, across: float = 0.5, up: float = 0.5, step: int = 0) -> Vector:
         if not self.flat:
-            return self.run.trace.x[step]
+            return self.run.trace.x[: check_count("step", step) + 1][-1]
+        across, up = check_number("across", across, 0, 1), check_number("up", up, 0, 1)
         return self.plane.lift(region.point_at(self.plane, across, up))
 
     @property
@@ -255,4 +257,4 @@ class Subject:
 
 
 def _decade(size: float) -> float:
-    return 10.0 ** round(np.log10(size)) if size > 1e-12 else 1.0
+    return 10.0 ** round(np.log10(size)) if size > 1e-30 else 1.0
