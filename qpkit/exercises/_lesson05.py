@@ -59,7 +59,7 @@ def _safeguards(wrap: Callable[..., Any], rng: Generator) -> str | None:
     fixed = [
         (ray_with(*_Y), alpha, gain) for alpha in (2.0, 7.0, -0.5, 0.05) for gain in ((), (0.0,), (1.0,))
     ]
-    drawn = [(draw_ray(rng), rng.uniform(-0.2, 1.5), ()) for _ in range(4)]
+    drawn = [(draw_ray(rng), rng.uniform(-0.2, 1.5), (round(rng.uniform(0, 2), 2),)) for _ in range(4)]
     for ray, alpha, gain in fixed + drawn:
         rescues, expected_rescues = UserList([-1.0]), [-1.0]  # a plain list would be passed as a copy
 

@@ -1,0 +1,94 @@
+"""Lesson 03: its algebra, the numbers in its prose, and what its pictures are said to show."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from pytest import approx
+
+from qpkit import explorers, newton_line, planar, steps
+from qpkit.exercises._lesson03 import draw_ray
+from qpkit.steps import Line
+
+alpha, kappa, N, phi, y = sp.symbols("alpha kappa N phi y")
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("03-deriving-g").names
+
+
+def test_one_variable_by_hand():
+    def barrier(x):
+        return x**2 / 2 + x - sp.log(x) / 5
+
+    G = (barrier(1 - 3 * alpha / 2) - barrier(1)) * 5
+    assert sp.expand(G + sp.log(1 - 3 * alpha / 2)) == sp.Rational(45, 8) * alpha**2 - 15 * alpha
+    line = Line([-1.5], 11.25)
+    assert line.G(0.3) == approx(float(G.subs(alpha, 0.3))) and line.decrement_squared == 13.5
+    assert steps.exact(line) == approx(0.553, abs=5e-4)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_lessons_formula_is_the_definition(names, seed):
+    problem, x, d, eta = draw_ray(np.random.default_rng(seed))
+    Q, c, A, b = problem
+    y, kappa = names["y_and_kappa"](problem, x, d, eta)
+    step = -0.7 / y.min()
+    before, after = (p @ Q @ p / 2 + c @ p - eta * np.log(A @ p - b).sum() for p in (x, x + step * d))
+    assert names["G"](y, kappa, step) == approx((after - before) / eta)
+    assert d @ (Q @ x + c) / eta == approx(y.sum() - y @ y - kappa)
+
+
+def test_another_direction_is_promised_over_three_times_too_much(names):
+    true = names["G_by_definition"](names["x"], names["downhill"], names["eta"], 0.5)
+    assert 3 < names["G"](names["other_y"], names["other_kappa"], 0.5) / true < 4
+
+
+def test_the_pretend_curve_starts_like_G_and_gives_the_one_wall_step():
+    H = kappa * (alpha**2 / 2 - alpha) - alpha * N + N / phi**2 * (alpha * phi - sp.log(1 + alpha * phi))
+    assert sp.simplify(H.diff(alpha) - (kappa * (alpha - 1) - N + N * alpha / (1 + alpha * phi))) == 0
+    assert [sp.simplify(H.diff(alpha, k).subs(alpha, 0)) for k in range(3)] == [0, -kappa - N, kappa + N]
+    assert sp.simplify(H.diff(alpha).subs({kappa: 0, alpha: 1 / (1 - phi)})) == 0
+    assert sp.simplify(y - y**2 - y / (1 + y) + y**3 / (1 + y)) == 0
+
+
+def test_the_counts_and_the_two_steps_after_a_cut(names):
+    method, armijo, exact = names["barrier_method"], names["armijo_rule"], names["exact_rule"]
+    assert [len(method(names["problem"], names["start"], rule)) - 1 for rule in (armijo, exact)] == [21, 10]
+    ray = (np.zeros((1, 1)), np.ones(1), np.eye(1), np.zeros(1)), np.array([10.0]), np.array([-90.0]), 1.0
+    assert (armijo(*ray), exact(*ray)) == (0.0625, approx(0.1))
+
+
+def test_the_three_shapes():
+    pentagon = planar.example("edge")
+    _, far = newton_line(pentagon, [1, 0.75], 0.05)
+    assert 0.95 < steps.exact(far) / far.alpha_hat < 1
+    _, near = newton_line(pentagon, [2.35, 1.8], 1.5)
+    assert near.norm < 0.1 and steps.exact(near) == approx(1, abs=0.05)
+    _, leaving = newton_line(pentagon, [0.08, 1], 100)
+    assert 0.9 < leaving.y[0] < 1 and steps.exact(leaving) > 5
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("one-variable-ray", {"alpha": 0.5}, "lands at x = 0.25"),
+        ("one-variable-ray", {"alpha": 1.0}, "not inside"),
+        ("slack-changes", {}, "−0.723, −0.208, −0.337). Wall 3 is reached first, at α̂ = 1.38"),
+        ("ell", {}, f"ℓ(−0.5) = {np.log(2) - 0.5:.3f}. Adding half to it costs only ℓ(0.5) = 0.095"),
+        ("one-wall", {"y": 0.8}, "the best step is 5. No wall"),
+        ("pretend-wall", {"phi": -0.155}, "= 0.866. The best step is 0.866"),
+        ("pretend-wall", {"phi": 2.5}, "gives no step"),
+        ("pretend-wall", {"y2": 1.0}, "G has no lowest point"),
+    ],
+)
+def test_the_caption_agrees(name, values, words):
+    assert words in explorers.picture(name).set(**values).caption
+
+
+def test_handles_move_what_they_stand_for():
+    ray, pretend = explorers.picture("one-variable-ray"), explorers.picture("pretend-wall")
+    ray.drag("x", 0.25, 0)
+    pretend.drag("phi", 0, -2)
+    assert ray.values["alpha"] == approx(0.5) and "= 0.333" in pretend.caption

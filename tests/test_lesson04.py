@@ -1,0 +1,128 @@
+"""Lesson 04: its two proofs, the numbers in its prose, and what its pictures are said to show."""
+
+import numpy as np
+import pytest
+from lessons import run
+from pytest import approx
+from scipy.integrate import quad
+
+from qpkit import ProblemError, explorers, newton_line, planar, steps
+from qpkit.steps import Line
+
+
+def ell(t):
+    return t - np.log1p(t)
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("04-majorant").names
+
+
+@pytest.mark.parametrize("t", [-0.99, -0.25, 0.5, 30.0])
+def test_the_rate_is_the_integral(t):
+    assert quad(lambda u: u / (1 + t * u), 0, 1)[0] == approx(ell(t) / t**2)
+
+
+def test_each_link_of_the_promise_holds():
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        y = rng.normal(size=rng.integers(1, 9)) * 10 ** rng.uniform(-2, 1)
+        line = Line(y, 10 ** rng.uniform(-3, 3))
+        step, decrement = 1 / (1 + line.norm), line.decrement_squared**0.5
+        assert ell(step * y).sum() <= ell(-step * line.norm) * (1 + 1e-9)
+        two_parts = ell(line.norm) + line.kappa / (2 * (1 + line.norm))
+        assert -line.G(step) >= two_parts >= ell(decrement)
+        assert -line.G(1 / (1 + decrement)) >= ell(decrement)
+
+
+def test_the_worked_numbers():
+    t = np.array([0.5, -0.25, -0.75])
+    assert ell(t) == approx([0.095, 0.038, 0.636], abs=5e-4)
+    assert ell(t) / t**2 == approx([0.38, 0.60, 1.13], abs=5e-3)
+    assert [ell(3), ell(0.5), ell(0.001), ell(1.5)] == approx([1.61, 0.0945, 5e-7, 0.58], rel=7e-3)
+    assert Line([0.001], 100).G(1 / 1.001) == approx(-50, abs=0.01)
+
+
+def test_the_fit_is_worse_for_small_eta_and_in_the_corner():
+    def line(x, eta):
+        return newton_line(planar.example("edge"), x, eta)[1]
+
+    def promised_share(line):
+        return ell(line.norm) / -line.G(steps.majorant(line))
+
+    assert promised_share(line([1, 0.75], 0.01)) < 0.01 and promised_share(line([1, 0.75], 50)) > 0.6
+    corner = line([0.08, 0.04], 2)
+    assert steps.majorant(corner) < 0.1 * steps.exact(corner)
+
+
+def test_the_recorded_run(names):
+    lines = [Line(y, kappa) for y, kappa, _ in names["log"]]
+    assert len(lines) == 15 and sum(ell(line.norm) < ell(0.5) for line in lines) == 2
+    assert lines[-1].y == approx([0, 0, -9, 0, 0], abs=0.01)
+
+
+def test_the_race(names):
+    pentagon = names["pentagon"]
+    runs = {
+        name: solver(names["arrays"](pentagon), names["start"]) for name, solver in names["solvers"].items()
+    }
+    assert {name: len(points) - 1 for name, points in runs.items()} == {
+        "armijo": 21,
+        "exact": 10,
+        "majorant": 15,
+    }
+    assert all(
+        pentagon.objective(runs["majorant"][k]) > pentagon.objective(runs["armijo"][k]) for k in (1, 2, 3)
+    )
+
+
+def test_four_times_the_walls_doubles_the_majorants_steps(names):
+    counts = {name: np.array(each) for name, each in names["counts"].items()}
+    majorant = counts.pop("majorant")
+    assert majorant[[0, -1]].tolist() == [47, 373] and majorant[1:] / majorant[:-1] == approx(2, abs=0.1)
+    assert all(each.max() < 45 for each in counts.values())
+
+
+def test_the_papers_experiment(names):
+    rows = names["panel"].rows
+    majorant, search = (
+        [row for row in rows if row.cell.method == name] for name in ("majorant", "line-search")
+    )
+    assert {row.status for row in rows} == {"optimal"} and len(search) == 3
+    assert all(0.5 < row.iterations / row.cell.iterations < 2 for row in search)
+    assert all(
+        8 < ours.iterations / other.iterations < 13 for ours, other in zip(majorant, search, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("ceiling", {}, "step is 0.25. It promises G ≤ −1.61"),
+        ("ceiling", {"y1": 0.0, "y2": -2.0, "y3": 0.0}, "≤ −0.901 (the dot), and G is −0.901"),
+        ("rates", {}, "charge 0.227 in all. The pretend wall charges 0.636, at the rate 1.13"),
+        ("rates", {"alpha": 0.35}, "infinite"),
+        ("rates", {"y1": 0.0, "y2": 0.0, "y3": 0.0}, "charges 0, at the rate 0.5"),
+    ],
+)
+def test_the_caption_agrees(name, values, words):
+    assert words in explorers.picture(name).set(**values).caption
+
+
+def test_dragging_a_mark_on_the_rate_moves_its_wall():
+    rates = explorers.picture("rates")
+    rates.drag("y1", -0.5, 0)
+    assert rates.values["y1"] == approx(-2)
+
+
+def test_wolfes_search_lands_in_the_band():
+    low, high = (float(word.rstrip(".")) for word in explorers.picture("wolfe").caption.split()[-3::2])
+    line = Line([2, -1, 2])
+    assert low < steps.wolfe(line) < high and line.slope(low) == approx(-0.9 * 9, abs=0.1)
+
+
+@pytest.mark.parametrize("log", [[], [0.5], [([1], 0.0)]])
+def test_a_log_of_something_else_is_refused(log):
+    with pytest.raises(ProblemError, match="y, kappa, alpha"):
+        explorers.picture("promises", log)

@@ -1,0 +1,134 @@
+"""Lesson 05: its algebra, the sharp condition, the numbers in its prose, and what its pictures show."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from pytest import approx
+
+from qpkit import QP, ProblemError, explorers, newton_line, steps
+from qpkit.steps import Line
+
+LINE = Line([0.9, 0.3, -0.2])
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("05-minorant").names
+
+
+def excess(y):
+    """L − G at steps from very short to nearly the first wall, real or pretend."""
+    line = Line(y)
+    alphas = np.geomspace(1e-2, 0.99, 60) * min(5, Line([*y, line.N / line.S]).alpha_hat)
+    return line.minorant(alphas) - line.G(alphas)
+
+
+def test_the_algebra():
+    alpha, S, N, tau, a, b = sp.symbols("alpha S N tau a b")
+    slope = (alpha * (S - N) - tau * sp.log(1 + alpha * N / S)).diff(alpha)
+    step = tau / (S - N) - S / N
+    assert sp.simplify(slope.subs(alpha, step)) == 0
+    assert sp.simplify(step.subs(tau, S**2 / N) - S / (S - N)) == 0
+    assert sp.expand((a**2 + b**2) ** 2 - (a + b) * (a**3 + b**3) + a * b * (a - b) ** 2) == 0
+
+
+def test_the_curve_is_a_floor_exactly_from_the_balance_point_on():
+    rng, verdicts = np.random.default_rng(0), []
+    for y in rng.uniform(-1, 1, (400, 4)):
+        margin = y @ y / y.sum() - (y**3).sum() / (y @ y)
+        if abs(margin) > 0.05:
+            verdicts.append(margin > 0)
+            assert (excess(y).max() < 1e-13) == verdicts[-1]
+        assert excess(-np.abs(y)).max() < 1e-13 and excess(np.abs(y)).min() > -1e-13
+    assert 100 < sum(verdicts) < len(verdicts) - 100
+
+
+def test_with_walls_on_both_sides_the_curve_can_cross():
+    line = Line([0.9, 0.3, -0.02])
+    assert line.minorant(1) > line.G(1) and line.minorant(49) < line.G(49)
+    assert excess([-0.9, 0.6]).min() > 0
+
+
+def test_the_running_line():
+    assert [steps.exact(LINE), steps.majorant(LINE), LINE.matched_tau] == approx([2.46, 0.51, 1.06], abs=5e-3)
+    assert [steps.minorant(LINE), LINE.minorant(50 / 3)] == approx([16.7, -1.99], rel=3e-3)
+    _, made = newton_line(QP.inequality(None, [0.1, 0.7, 1.2], np.eye(3), np.zeros(3)), np.ones(3), 1.0)
+    assert made.y == approx(LINE.y) and made.kappa == 0
+
+
+def test_four_true_floors_with_four_outcomes(names):
+    lines = [Line([first, 0.3, -0.2]) for first in (0.5, 0.7, 0.9, 1.0)]
+    outcomes = [names["outcome"](line.y, 0.0, steps.minorant(line)) for line in lines]
+    assert outcomes == ["downhill", "uphill", "through the wall", "backwards"]
+    assert all(excess(line.y).max() < 0 for line in lines)
+
+
+def test_the_last_solution():
+    line = Line([0.5, 0.4, -0.2])
+    assert steps.exact(line) < steps.minorant(line) == approx(2.8) and line.G(2.8) < 0
+    assert steps.minorant(Line([0.5, 0.4, -0.4])) < 0
+
+
+def test_the_race(names):
+    pentagon, *larger = names["rows"]
+    assert pentagon[1:5] == [21, 10, 15, 13]
+    for _, armijo, _, majorant, matched, rescued in larger:
+        assert matched < armijo and matched < majorant / 2 and 1 / 4 <= rescued / matched <= 2 / 5
+
+
+def test_a_rule_that_is_always_rescued_is_the_exact_rule(names):
+    rescues = []
+    taken = names["steps_taken"]("chain", names["safeguarded"](lambda *_: -1.0, rescues))
+    assert taken == len(rescues) == len(names["exact_log"])
+
+
+def test_asking_only_for_progress_stalls(names):
+    log = names["lenient_log"][:11]
+    lines, lengths = [Line(y, kappa) for y, kappa, _ in log], np.array([alpha for *_, alpha in log])
+    gains = np.array([-line.G(alpha) for line, alpha in zip(lines, lengths, strict=True)])
+    assert (lengths[5:-1] / lengths[6:] > 40).all() and (gains > 0).all()
+    assert (gains < 0.09).argmax() == 6
+    assert all(line.decrement_squared > 0.5 and line.S < 0 for line in lines[5:])
+
+
+def test_no_weight_suits_a_whole_run(names):
+    lines = [Line(y, kappa) for y, kappa, _ in names["exact_log"]]
+    picture = explorers.picture("good-weights", names["exact_log"])
+    for tau in np.geomspace(0.05, 40, 25):
+        good = sum(
+            names["outcome"](each.y, each.kappa, steps.minorant(each, tau)) == "downhill" for each in lines
+        )
+        assert good < len(lines) and f"on {good} of" in picture.set(tau=tau).caption
+    assert sum(line.matched_tau > 17 for line in lines) > len(lines) / 3
+
+
+def test_the_papers_experiment(names):
+    rows = {
+        name: [row for row in names["panel"].rows if row.cell.method == name]
+        for name in ("minorant", "line-search", "exact")
+    }
+    assert len(rows["exact"]) == 3
+    for minorant, search, exact in zip(*rows.values(), strict=True):
+        assert exact.iterations < minorant.iterations < search.iterations
+        assert minorant.replaced > minorant.iterations / 2
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("ceiling-and-floor", {}, "step is 16.7. It says only G ≥ −1.99, and G is ∞"),
+        ("matching", {"tau": 2.0}, "τφ = 1, against S = 1.\nCurvature: τφ² = 0.5, against N = 0.94"),
+        ("balance-point", {}, "L is a floor"),
+        ("balance-point", {"y1": 0.5, "y2": 0.1, "y3": 0.0}, "0.485, and φ = N/S = 0.433.\nφ < φ*"),
+        ("balance-point", {"y1": 0.5, "y2": -0.5, "y3": 0.0}, "no matched wall"),
+    ],
+)
+def test_the_caption_agrees(name, values, words):
+    assert words in explorers.picture(name).set(**values).caption
+
+
+@pytest.mark.parametrize(("name", "y"), [("ceiling-and-floor", [0.5, 0.1]), ("matching", [1, -1])])
+def test_a_line_that_does_not_suit_is_refused(name, y):
+    with pytest.raises(ProblemError, match="match"):
+        explorers.picture(name, y)
