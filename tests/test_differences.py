@@ -54,6 +54,11 @@ def test_d2_the_sharp_condition():
     assert 50 < sum(held) < len(held) - 50
 
 
+def test_d8_a_trial_step_of_one_is_not_the_minimiser():
+    _, line = weighted_newton_line(papers.entropy([3, 1]), [1, 3], 2.0)
+    assert 0.9 * line.alpha_hat > 1 and steps.two_log(line) == pytest.approx(2.13, abs=0.005)
+
+
 def test_d9_a_second_trial_would_not_cure_it():
     problem = papers.entropy(np.linspace(0.5, 6, 60))
     trace = solve(problem, "weighted-barrier", centring=1e-4, **papers.start("entropy", 30)).trace

@@ -104,6 +104,12 @@ def test_the_sweep(names):
             assert row.cell.table == "2" or (row.iterations, row.replaced) == (2, 1)
 
 
+def test_smaller_first_weights(names):
+    _, formula, _, search = np.transpose(names["rows"])
+    assert (formula < search).all() and (search < 2 * formula).all()
+    assert formula.min() <= 5 <= formula.max() and search.min() <= 26 <= search.max()
+
+
 def test_the_defences_win():
     qp, start = papers.problem("chain", 3), papers.start("chain", 3)
     runs = [solve(qp, "barrier", step=step, sigma=0.3, **start) for step in ("majorant", "wolfe", "exact")]

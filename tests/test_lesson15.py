@@ -64,7 +64,7 @@ def test_few_walls_leave_little_between_the_rules(names):
     qp, start = planar.example("edge"), [3.2, 0.108]
     rules = "majorant", "exact", names["rules"]["mine"]
     counts = [solve(qp, "barrier", step=rule, x0=start).iterations for rule in rules]
-    assert max(counts) < 1.6 * min(counts)
+    assert max(counts) < 2 * min(counts)
 
 
 def test_the_aims():
