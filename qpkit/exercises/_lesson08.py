@@ -183,6 +183,7 @@ JUDGES: dict[str, Judge] = {
         lambda n, theta: proximity(np.ones(n), 1 - theta),
         [(4, 0.25), (100, 0.05), (9, 0.9), (1, 0.5)],
         "Every vᵢ is 1/√(1 − θ).",
+        draw=lambda rng: (int(rng.integers(2, 50)), rng.uniform(0.05, 0.95)),
         slips={
             lambda n, theta: 2 * proximity(np.ones(n), 1 - theta): "Remember the ½.",
             lambda n, theta: proximity(

@@ -148,10 +148,10 @@ JUDGES: dict[str, Judge] = {
     ),
     "sharper-constant": pencil(
         10,
-        "The step now leaves 0.54/16. Find the first whole k for which the cut fits into the rest of ¼.",
+        "The step now leaves 0.54/16. Find the first whole K for which the cut fits into the rest of ¼.",
         {
-            12: "That is the thesis's k. The sharper lemma leaves more room.",
-            9: "With that k the sum is 0.262.",
+            12: "That is the thesis's K. The sharper lemma leaves more room.",
+            9: "With that K the sum is 0.262.",
         },
         1e-9,
     ),
@@ -159,6 +159,7 @@ JUDGES: dict[str, Judge] = {
         lambda products, mu: pull(products, mu, 0.5),
         [([1, 4], 1.0), ([0.25, 9], 4.0)],
         "Dividing by ψ′(u) = 1/(2√u) multiplies by 2√u.",
+        draw=lambda rng: (rng.uniform(0.1, 9, 3), rng.uniform(0.1, 9)),
         slips={lambda products, mu: pull(products, mu, 0.5) / 2: "The derivative of √u has a 2 in it."},
     ),
     "safe-power": search(_safe_power, 1),

@@ -85,6 +85,7 @@ JUDGES: dict[str, Judge] = {
         _weighted_count,
         [([1, 1], 0.01), ([1, 2, 3, 4], 0.5)],
         "ω shrinks by 1 − θ, so the target ω² shrinks twice over. Round up.",
+        draw=lambda rng: (rng.uniform(0.5, 3, 3), rng.uniform(1e-4, 0.1)),
         slips={lambda omega, epsilon: _weighted_count(omega, epsilon) - 1: "Round up, not down."},
     ),
     "bend-the-path": search(_hugs_the_left_wall, 5),

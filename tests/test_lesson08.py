@@ -1,0 +1,132 @@
+"""Lesson 08: Achache and Goutali's lemmas, and the numbers in the prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from path_proofs import at_most, norm, possible_steps, same, shown
+from pytest import approx
+
+import qpkit
+from qpkit import explorers
+from qpkit.exercises._lesson08 import newton_step, short_step_method
+
+LESSON = "08-central-path"
+
+
+def delta(v):
+    return norm(1 / v - v) / 2
+
+
+@pytest.mark.parametrize("n", [2, 3, 10])
+def test_lemmas_3_1_to_3_6_hold_for_every_possible_step(n):
+    step = possible_steps(n, 1, lambda v: 1 / v - v)
+    before, after, theta = delta(step.v), delta(step.after), step.theta[:, 0]
+    safe, close = before < 1, before <= 0.5**0.5
+    assert at_most(0, step.dropped.sum(axis=1)) and at_most(step.dropped.sum(axis=1), before**2)
+    assert at_most(np.abs(step.dropped).max(axis=1), before**2)
+    assert at_most(norm(step.dropped), 2**0.5 * before**2)
+    assert step.inside[(1 + step.dropped > 0).all(axis=1)].all()
+    assert step.inside[safe].all() and not step.inside.all()
+    assert at_most(after**2 * 2 * (1 - before**2), before**4, safe) and at_most(after, before**2, close)
+    assert at_most(norm(step.after) ** 2, n + 1, close)
+    bound = (1 - theta) * after**2 + theta**2 * (n + 1) / (4 * (1 - theta)) + theta / 2
+    assert at_most(delta(step.after / np.sqrt(1 - step.theta)) ** 2, bound, close)
+    assert at_most(delta(step.after / np.sqrt(1 - 0.5 / n**0.5)), 0.5**0.5, close)
+
+
+def test_each_line_of_algebra():
+    x, z, mu, v, keep, alpha = sp.symbols("x z mu v keep alpha", positive=True)
+    dx, theta = sp.Symbol("dx"), 1 - keep
+    dz, root = (mu - x * z - z * dx) / x, sp.sqrt(x * z / mu)
+    d_x, d_z = root * dx / x, root * dz / z
+    assert same(d_x + d_z, 1 / root - root) and same(d_x * d_z, dx * dz / mu)
+    along = (1 - alpha) * x * z + alpha * mu * (1 + alpha * d_x * d_z)
+    assert same((x + alpha * dx) * (z + alpha * dz), along)
+    cut = sp.sqrt(keep) / v - v / sp.sqrt(keep)
+    assert same(cut, sp.sqrt(keep) * (1 / v - v) - theta / sp.sqrt(keep) * v)
+    assert same(cut**2, keep * (1 / v - v) ** 2 + theta**2 / keep * v**2 + 2 * theta * (v**2 - 1))
+
+
+def test_the_budget():
+    theta = 0.5 / 2**0.5
+    assert [theta, theta / 4, 3 / (32 * (1 - theta))] == approx([0.354, 0.088, 0.145], abs=5e-4)
+    (budget,) = shown(LESSON, "budget")
+    assert f"{0.48341**0.5:.4f}, which is within" in budget.caption
+    assert "more than" in budget.set(k=1.9).caption and "within" in budget.set(n=10).caption
+
+
+def test_the_papers_start_is_not_covered():
+    v = np.full(2, 1.618)
+    assert delta(v) == approx(0.707, abs=5e-4) and delta(v / np.sqrt(1 - 0.5 / 2**0.5)) == approx(
+        1.07, abs=5e-3
+    )
+
+
+def test_the_one_variable_example():
+    problem, point, errors = (
+        (np.eye(1), np.ones(1), np.zeros((0, 1)), np.zeros(0)),
+        np.array([[2.0], [3]]),
+        [],
+    )
+    for _ in range(3):
+        dx, _, dz = newton_step(problem, point[0], np.zeros(0), point[1], 1 - point.prod(axis=0))
+        point = point + [dx, dz]
+        errors.append(point.prod() - 1)
+    assert errors == approx([1, 1 / 9, 1 / 441])
+    assert [delta(np.sqrt([2])), delta(np.sqrt([10 / 9])), 0.125 / 1.75**0.5] == approx(
+        [0.354, 0.053, 0.094], abs=5e-4
+    )
+    (picture,) = shown(LESSON, "one-product")
+    assert "goes to x = 1, and the barrier's to x = 0." in picture.caption
+    assert "x = 0.81, and the barrier's to x = −0.938" in picture.set(mu=0.05).caption
+
+
+def test_the_run_is_the_packages_and_meets_theorem_3_1():
+    names = run(LESSON).names
+    start = {key: names[key] for key in ("x0", "y0", "z0")}
+    theirs = qpkit.solve(names["pentagon"], "central-path", preset="achache", tolerance=1e-6, **start)
+    assert np.allclose([entry[0] for entry in names["history"]], theirs.trace.x)
+    assert theirs.iterations == 71 and 2 * 5**0.5 * np.log(6e7) == approx(80.1, abs=0.05)
+    assert (theirs.trace.gap <= 60 * np.exp(-names["theta"] * np.arange(72))).all()
+    assert names["before_cut"][0] < 0.5 and names["after_cut"][-1] == approx(0.28, abs=5e-3)
+
+
+def test_a_linear_program_leaves_a_gap_of_exactly_n_mu():
+    names = run(LESSON).names
+    x, y, z, A = (names[key] for key in ("x0", "y0", "z0", "A"))
+    history = short_step_method((np.zeros((5, 5)), A.T @ y + z, A, A @ x), x, y, z, 0.2, 1.0)
+    assert [x @ z / mu for x, _, z, mu in history] == approx([5] * len(history))
+
+
+def test_the_lemma_pictures_pass_real_steps_and_catch_false_ones():
+    def concave(problem, *rest):
+        Q, c, A, b = problem
+        return newton_step((Q - 3 * np.eye(len(c)), c + 3 * rest[0], A, b), *rest)
+
+    pictures = shown(LESSON, "lemma")
+    assert len(pictures) == 4 and all("none are in the red" in each.caption for each in pictures)
+    assert explorers.picture("path-lemma", "achache 3.1", concave).caption.startswith("⚠")
+    (dots,) = [mark.points for mark in pictures[1].scene.sheets[0].marks if mark.style == "point"]
+    assert (dots[:, 1] < 0).sum() > 1 and (dots[dots[:, 0] > 1, 1] > 0).sum() > 10
+
+
+def test_the_teeth_and_the_boldest_cut():
+    sawtooth, broken = shown(LESSON, "two-beats")
+    assert "0.285)" in sawtooth.caption and "0.67" in sawtooth.set(theta=1 / 5**0.5).caption
+    assert "Step 1 leaves the orthant: z" in broken.caption
+    assert "δ = (2.45" in broken.set(theta=0.85).caption
+    assert "⚠" not in broken.set(theta=0.87).caption and "⚠" in broken.set(theta=0.88).caption
+
+
+def test_two_bars_touch_at_the_top_of_the_disc():
+    (arrows,) = shown(LESSON, "two-arrows")
+    arrows.drag("joint", 1, 1)
+    heights = np.concatenate([m.points[:, 1] for m in arrows.scene.sheets[1].marks if m.style == "bar"])
+    assert np.isclose(heights, 1).any() and heights.max() == approx(2**0.5) and "⚠" not in arrows.caption
+
+
+def test_adaptive_cuts_more_than_halve_the_run():
+    (film,) = shown(LESSON, "central-path")
+    adaptive = film.controls["step"].max
+    assert 2 * adaptive < film.set(adaptive=False).controls["step"].max

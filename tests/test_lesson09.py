@@ -1,0 +1,129 @@
+"""Lesson 09: the lemmas of the thesis's chapter 2, and the numbers in the prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from path_proofs import at_most, norm, possible_steps, same, shown
+from pytest import approx
+
+import qpkit
+from qpkit import papers
+from qpkit.exercises._lesson09 import psi_pull
+
+LESSON = "09-changing-direction"
+
+
+def delta(v):
+    return norm(v**-3 - v)
+
+
+def factor(before):
+    room = np.sqrt(np.maximum(16 - before**2, 1e-9))
+    return 5 / 8 * (4 / room + 64 / room**3)
+
+
+def cost(k, n=2):
+    return 2 / (k * np.sqrt(1 - 1 / (k * np.sqrt(2 * n))))
+
+
+@pytest.mark.parametrize("n", [2, 3, 10])
+def test_lemmas_2_1_to_2_6_hold_for_every_possible_step(n):
+    step = possible_steps(n, 1, lambda v: (v**-3 - v) / 2)
+    before, after, theta = delta(step.v), delta(step.after), step.theta[:, 0]
+    safe, close = before < 4, before <= 1 / 4
+    assert at_most(0, step.dropped.sum(axis=1)) and at_most(step.dropped.sum(axis=1), before**2 / 8)
+    assert at_most(np.abs(step.dropped).max(axis=1), before**2 / 16)
+    assert at_most(norm(step.dropped), before**2 / 8)
+    assert at_most(((1 / step.v - step.v) ** 2 / 2).sum(axis=1), before**2 / 2)
+    assert step.inside[safe].all() and at_most(16 - before**2, 16 * step.after.min(axis=1) ** 2, safe)
+    assert at_most(after, factor(before) * before**2, safe) and at_most(after, 0.54 * before**2, close)
+    assert at_most(norm(step.after) ** 2, n + 5 / 8 * before**2, safe)
+    bound = after + 2 * np.sqrt(2 * n) * theta / np.sqrt(1 - theta)
+    assert at_most(delta(step.after / np.sqrt(1 - step.theta)), bound, close)
+    assert at_most(delta(step.after / np.sqrt(1 - 1 / (12 * np.sqrt(2 * n)))), 1 / 4, close)
+
+
+def test_each_line_of_algebra():
+    v, mu, keep, p, t = sp.symbols("v mu keep p t", positive=True)
+    half, theta = sp.Rational(1, 2), 1 - keep
+    pull, surplus = mu * (1 - v**4) / (2 * v**2), (1 / v - v) ** 2 / 2
+    assert same(pull / (mu * v), (v**-3 - v) / 2) and same(v**2 + pull / mu, 1 + surplus)
+    assert same(v**-3 - v, (1 / v - v) * (1 + v**-2)) and same(v**-3 - v, (1 - v**2) * (1 / v + v**-3))
+    assert same(surplus, (v**-3 - v) ** 2 / (2 * (1 + v**-2) ** 2))
+    cut = v / sp.sqrt(keep)
+    assert same(cut**-3 - cut, keep ** (3 * half) * (v**-3 - v) - (2 * theta - theta**2) / sp.sqrt(keep) * v)
+    scaled = mu * (1 - (t / mu) ** p) / (p * (t / mu) ** (p - 1))
+    assert same(scaled, (mu**p - t**p) / (p * t ** (p - 1)))
+
+
+def test_darvays_step_is_safe_where_the_exercise_says():
+    step = possible_steps(3, 1, lambda v: 2 * (1 - v))
+    surplus = step.v**2 + 2 * step.v * (1 - step.v) - 1
+    assert np.allclose(surplus, -((1 - step.v) ** 2)) and step.inside[norm(1 - step.v) < 0.5**0.5].all()
+
+
+def test_the_constants():
+    assert [factor(0.25) * 1.6, factor(0.25), 1.07 - 1.07**-3] == approx([2.008, 1.255, 0.254], abs=5e-4)
+    assert 1 / (2 * (1 + 1.07**-2) ** 2) < 0.143 and (0.143 + 0.125) * 2.008 < 0.54
+    left = factor(0.25) / 16
+    assert [left, cost(12), left + cost(12)] == approx([0.0784, 0.1703, 0.2487], abs=5e-5)
+    assert left + 2 / 11 > 1 / 4 and left + (1 / 6) / (23 / 24) == approx(0.2523, abs=5e-5)
+    assert [cost(9), cost(10)] == approx([0.229, 0.205], abs=5e-4) and cost(10) < 1 / 4 - 0.54 / 16 < cost(9)
+    (budget,) = shown(LESSON, "budget")
+    assert "0.0784 + 0.1703 = 0.2487" in budget.caption and "more than" in budget.set(k=11, n=100).caption
+
+
+def test_the_worked_examples():
+    power = run(LESSON).names["power"]
+    assert [1 + psi_pull(1.0, 0.3, *power(p)) for p in (0.5, 1, 2)] == approx([0.095, 0.3, 0.545], abs=5e-4)
+    before, after = delta(np.sqrt([2])), np.sqrt([3 / 4 * 7 / 4])
+    assert psi_pull(2.0, 1.0, *power(2)) == -0.75 and before**2 == approx(1.125)
+    found = [np.sqrt(16 - before**2) / 4, after[0], factor(before) * before**2, delta(after)]
+    assert found == approx([0.964, 1.146, 1.514, 0.48], abs=1e-3)
+
+
+def test_the_unscaled_run_follows_the_other_root():
+    names = run(LESSON).names
+    x, _, z, mu = names["unscaled"][-1]
+    assert x @ z == approx(7.95, abs=5e-3) and x * z == approx((1 - mu**0.5) ** 2, rel=1e-4)
+    assert names["scaled"][-1][0] @ names["scaled"][-1][2] < 1e-4
+
+
+def test_lemma_2_7_and_theorem_2_8_hold_with_full_steps():
+    for history in run(LESSON).names["histories"]:
+        n, gaps = len(history[0][0]), np.array([x @ z for x, _, z, _ in history])
+        theta = 1 / (12 * np.sqrt(2 * n))
+        assert (gaps <= 2 * n * np.exp(-theta * np.arange(gaps.size))).all()
+        assert gaps.size - 1 <= np.ceil(np.log(2 * n / 1e-2) / theta)
+        assert max(delta(np.sqrt(x * z / ((1 - theta) * mu))) for x, _, z, mu in history) <= 1 / 4
+
+
+def test_every_lemma_is_drawn_and_holds():
+    pictures = shown(LESSON, "lemma")
+    assert len(pictures) == 5 and all("none are in the red" in each.caption for each in pictures)
+    slopes = [
+        np.median(mark.points[:, 1] / mark.points[:, 0])
+        for mark in pictures[-1].scene.sheets[0].marks
+        if mark.style == "point"
+    ]
+    assert slopes == approx([2 / 3], abs=0.05)
+
+
+def test_the_race():
+    names = run(LESSON).names
+    (race,) = shown(LESSON, "direction-race")
+    assert race.caption.endswith("p = 1: 13 (damped);  p = 3/2: 18 (damped);  p = 2: 26.")
+    assert np.ptp([len(each[2]) for each in names["runs"].values()]) <= 1
+    start = {"x0": np.ones(20), "z0": np.ones(20), "stop": "products", "tolerance": 1e-6}
+    for theta, history in zip(names["thetas"], names["runs"]["p = 2"], strict=True):
+        theirs = qpkit.solve(papers.random_standard(10, 20), "central-path", power=2, theta=theta, **start)
+        assert (theirs.trace.alpha == 1).all() and theirs.iterations == len(history) - 1
+
+
+def test_the_thesis_experiments():
+    names = run(LESSON).names
+    assert all(row[1] == row[2] for row in names["rows"]) and names["rows"][-1][1:] == [5, 5, "8e-02", 15]
+    printed, zeros, residuals, optimum = names["points"].values()
+    assert zeros == approx(printed, abs=1e-4) and residuals == approx(optimum, abs=1e-4)
+    assert np.abs(printed - optimum).max() > 0.02

@@ -1,0 +1,145 @@
+"""Lesson 10: the lemmas of the thesis's chapter 3, and the numbers in the prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import cells, run
+from path_proofs import at_most, norm, possible_steps, same, shown
+from pytest import approx
+
+import qpkit
+from qpkit import papers
+from qpkit.exercises._lesson08 import newton_step
+from qpkit.exercises._lesson09 import longest_step, psi_pull
+
+LESSON = "10-weighted-path"
+LEFT = 5 / 8 + 5 / (9 + 6 * 2**0.5)
+
+
+def delta(v, omega):
+    return norm((omega**3 - v**3) / v**2) / omega.min(axis=-1)
+
+
+def cost(k):
+    return 3 / (k * (1 - 1 / (2 * k)))
+
+
+@pytest.mark.parametrize(("n", "spread"), [(2, 1), (2, 5), (3, 2), (10, 3)])
+def test_lemmas_3_1_to_3_6_hold_for_every_possible_step(n, spread):
+    omega = 0.7 * np.geomspace(1, spread, n)
+    step = possible_steps(n, omega, lambda v: 2 / 3 * (omega**3 - v**3) / v**2)
+    before, after, theta = delta(step.v, omega), delta(step.after, omega), step.theta[:, 0]
+    safe, close, unit = before < 3, before <= 1, (before * omega.min()) ** 2
+    assert at_most(0, step.dropped.sum(axis=1)) and at_most(step.dropped.sum(axis=1), 2 / 9 * unit)
+    assert at_most(np.abs(step.dropped).max(axis=1), unit / 9) and at_most(norm(step.dropped), 2 / 9 * unit)
+    assert at_most((step.v**2 / 3 + 2 / 3 * omega**3 / step.v - omega**2).sum(axis=1), unit / 3)
+    room = np.sqrt(np.maximum(9 - before**2, 1e-9))
+    assert step.inside[safe].all() and at_most(room / 3, (step.after / omega).min(axis=1), safe)
+    assert at_most(after, 5 / 9 * (9 / room**2 + 3 / (3 + room)) * before**2, safe)
+    assert at_most(after, LEFT * before**2, close)
+    assert at_most(norm(step.after) ** 2, omega @ omega + 5 / 9 * unit, safe)
+    assert at_most(norm(step.after) ** 2, 2 * n * omega.max() ** 2, close)
+    reach = np.sqrt(2 * n) * spread
+    assert at_most(
+        delta(step.after, (1 - step.theta) * omega), after + 3 * reach * theta / (1 - theta), close
+    )
+    for k, tau in [(36, 1), (12, 1 / 2)]:
+        assert at_most(delta(step.after, (1 - 1 / (k * reach)) * omega), tau, before <= tau)
+
+
+def test_each_line_of_algebra():
+    v, w, theta = sp.symbols("v omega theta", positive=True)
+    r, u, p = (w**3 - v**3) / v**2, v**2 / w**2, sp.Rational(3, 2)
+    pull, surplus = w**2 * (1 - u**p) / (p * sp.sqrt(u)), (v - w) ** 2 * (v + 2 * w) / (3 * v)
+    assert same(pull / v, r / p) and same(v**2 + pull - w**2, surplus)
+    assert same(surplus, (v**3 - 3 * w**2 * v + 2 * w**3) / (3 * v))
+    assert same(r, (w - v) * (w**2 + w * v + v**2) / v**2) and same(
+        r, (w**2 - v**2) * (w / v**2 + 1 / (w + v))
+    )
+    assert same(surplus, (v**4 + 2 * w * v**3) / (3 * (w**2 + w * v + v**2) ** 2) * r**2)
+    assert same(r.subs(w, (1 - theta) * w), (1 - theta) ** 3 * r - (3 * theta - theta**2 * (3 - theta)) * v)
+
+
+def test_the_constants():
+    assert [LEFT, cost(36), LEFT + cost(36)] == approx([0.9110, 0.0845, 0.9955], abs=5e-5)
+    assert LEFT + cost(35) < 1 < LEFT + cost(34) and LEFT / 4 + cost(12) == approx(0.489, abs=5e-4)
+    (budget,) = shown(LESSON, "budget")
+    assert "0.9110 + 0.0845 = 0.9955" in budget.caption and "more than" in budget.set(k=34).caption
+
+
+def test_the_worked_example():
+    x, z, omega = np.array([9.0, 1]), np.ones(2), np.array([2.0, 1])
+    problem, pull = (np.zeros((2, 2)), z, np.zeros((0, 2)), np.zeros(0)), 2 / 3 * (omega**3 - x**1.5) / x**0.5
+    new = x + newton_step(problem, x, np.zeros(0), z, pull)[0]
+    assert [*new, delta(x**0.5, omega), delta(new**0.5, omega)] == approx([4.78, 1, 2.11, 0.51], abs=5e-3)
+
+
+def test_the_awkward_start():
+    names = run(LESSON).names
+    (failure,) = shown(LESSON, "two-beats")
+    assert "Step 1 leaves" in failure.caption and "Step 1 leaves" in failure.set(theta=0.05).caption
+    start = {key: names[key] for key in ("x0", "y0", "z0")} | {"stop": "target", "damping": False}
+    theirs = qpkit.solve(names["pentagon"], "weighted-path", theta=0.12, tolerance=1e-6, **start)
+    assert theirs.iterations == 76 and np.allclose([entry[0] for entry in names["history"]], theirs.trace.x)
+    products = names["omega0"] ** 2
+    assert delta(names["omega0"], products / (2**0.5 * products.max())) > 1
+
+
+def test_lemma_3_7_theorem_3_8_and_corollary_3_9():
+    names = run(LESSON).names
+    assert len(names["guaranteed"]) - 1 < names["bound"] / 2 and max(names["deltas"]) < 1
+    for spread, largest in [(3, 0.5**0.5), (1, 3**-0.5)]:
+        (Q, _, A, _), x, y, _ = names["uneven_start"](spread, 0, n=4)
+        x, theta = largest * x, 1 / (36 * 8**0.5 * spread)
+        history = names["weighted_path_method"]((Q, x - Q @ x, A, A @ x), x, y, x, theta, 0.3)
+        gaps = np.array([x @ z for x, _, z, _ in history])
+        assert names["stayed_inside"](history) and gaps.size - 1 <= np.log(4 / 0.3) / theta
+        assert (gaps <= 8 * largest**2 * np.exp(-2 * theta * np.arange(gaps.size))).all()
+
+
+def test_every_lemma_is_drawn_and_holds():
+    pictures = shown(LESSON, "lemma")
+    assert len(pictures) == 5 and all("none are in the red" in each.caption for each in pictures)
+
+
+def test_the_weights_can_be_dragged():
+    plane, space = shown(LESSON, "drag-weights")
+    assert "at (3.5, 1)" in plane.caption and "at (0.3, 0.3, 2.7)" in space.caption
+    assert qpkit.solve(run(LESSON).names["cube"]).x[:3] == approx([3, 2, 0], abs=1e-5)
+    plane.drag("wall3", 2, 100)
+    (point,) = [mark.points[0] for mark in plane.scene.sheets[0].marks if mark.style == "point"]
+    assert point.sum() < 3.5  # it was 4.5, and wall 3 is where the sum is 5
+    assert "path is at (0." in plane.set(wall1=0.2, wall2=10, wall3=10, wall4=10, wall5=10).caption
+
+
+def test_a_start_nearer_a_wall_takes_longer():
+    (film,) = shown(LESSON, "weighted-path")
+    before = film.controls["step"].max
+    film.drag("point", 3.8, 1.0)
+    assert film.controls["step"].max > before
+
+
+def test_the_experiment_with_unequal_weights():
+    names = run(LESSON).names
+    central, weighted = names["central"], names["weighted"]
+    assert 10 <= central[:, 3].sum() <= 20 and central[:, 4].sum() <= 2 and (central[0] <= central[1]).all()
+    assert (weighted >= 5).sum(axis=1).tolist() == [7, 5, 3] and weighted[1, 3] == 10
+    assert weighted[2].sum() < central[2].sum() and 1 / (36 * 20**0.5 * 8) == approx(8e-4, abs=5e-5)
+    for seed in range(10):  # nor does the thesis's direction rescue the central path
+        problem, x, y, z = names["uneven_start"](16, seed)
+        pull = psi_pull(x * z, 0.81 * np.mean(x * z), lambda u: u**1.5 / 1.5, np.sqrt)
+        dx, _, dz = newton_step(problem, x, y, z, pull)
+        assert longest_step(x, dx, z, dz) < 1
+
+
+def test_long_steps_help_a_bold_cut_and_zigzag_with_a_timid_one():
+    (picture,) = shown(LESSON, "long-steps")
+    assert "19 steps with the cap, and 11 without" in picture.caption
+    gaps = next(m.points[:, 1] for m in picture.set(theta=0.1).scene.sheets[0].marks if m.style == "second")
+    assert (np.diff(gaps) > 0).sum() > 10
+
+
+def test_the_printed_counts_are_left_as_a_puzzle():
+    assert all(row[1] == approx(1) and 3.5 < row[4] / row[3] < 4 for row in run(LESSON).names["rows"])
+    assert np.ptp(papers.start("thesis-3")["x0"] * papers.start("thesis-3")["z0"]) == 0
+    assert not any("-52" in cell["source"] for cell in cells(LESSON, "markdown") + cells(LESSON, "code"))
