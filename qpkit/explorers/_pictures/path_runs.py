@@ -158,7 +158,7 @@ def aims(psi_pull: Callable[..., Any], functions: Mapping[str, Any]) -> Explorer
         pen.points("target", (1, 1))
         return "Each curve is u + psi_pull(u, 1, ψ, ψ′)."
 
-    return Explorer("aims", "The aims touch at the target. Convex ψ aim above it, concave ψ below.", {}, draw)
+    return Explorer("psi-aims", "The aims touch at the target. Convex ψ aim above it, concave ψ below.", {}, draw)
 
 
 def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any]]) -> Explorer:
@@ -231,7 +231,7 @@ PICTURES = {
     "path-run": path_run,
     "product-runs": product_runs,
     "two-beats": two_beats,
-    "aims": aims,
+    "psi-aims": aims,
     "direction-race": direction_race,
     "path-count": path_count,
     "thesis-examples": thesis_examples,
