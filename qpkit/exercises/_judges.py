@@ -113,7 +113,7 @@ def _as_arrays(value: Any) -> Any:
 
 
 def _in_parts(yours: Any, right: Any) -> bool:
-    return isinstance(right, tuple) and isinstance(yours, list | tuple) and len(yours) == len(right)
+    return isinstance(right, tuple) and np.iterable(yours) and len(yours) == len(right)
 
 
 def _wrong_form(yours: Any, right: Any, labels: Sequence[str]) -> str | None:

@@ -1,0 +1,133 @@
+"""Lesson 12: whole runs of the practical methods. The reader's own functions take the steps."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qpkit.explorers._animation import Animation
+from qpkit.explorers._controls import slider
+from qpkit.explorers._explorer import Explorer
+from qpkit.explorers._history import decades, draw_history, history_panel
+from qpkit.explorers._stage import Stage
+from qpkit.explorers._words import listed, number, subscript
+from qpkit.figures import Canvas, Panel
+from qpkit.methods import solve
+from qpkit.methods.paths import path_point
+from qpkit.planar import Plane
+
+_STYLES = ("measured", "second", "third", "fourth", "fifth")
+_MOST_STEPS = 150
+
+
+def _run(step: Callable[..., Any], stage: Stage, point: Any, epsilon: float, *settings: float) -> Any:
+    """The rows of x and of z."""
+    qp, history = stage.qp, [point]
+    while history[-1][0] @ history[-1][2] >= epsilon and len(history) <= _MOST_STEPS:
+        history.append(step((qp.Q, qp.c, qp.A, qp.b), *history[-1], *settings))
+    return np.array([each[0] for each in history]), np.array([each[2] for each in history])
+
+
+def wide_steps(wide_step: Callable[..., Any], *, sigma: float = 0.1, gamma: float = 0.1) -> Explorer:
+    stage = Stage("standard")
+    start = path_point(stage.qp, 10.0)[:3]
+    short = solve(stage.qp, "central-path", preset="achache", mu0=10, tolerance=1e-6).trace
+
+    def draw(canvas: Canvas, sigma: float, gamma: float) -> str:
+        x, z = _run(wide_step, stage, start, 1e-6, sigma, gamma)
+        gaps, steps = (x * z).sum(axis=1), np.arange(len(x))
+        plane, shares, history = canvas.panels(
+            stage.panel("The iterates"),
+            Panel("Each product ÷ μ", "Newton step", "xᵢzᵢ / μ", (-0.3, len(x) - 0.7), (0.004, 6), "y"),
+            history_panel("The gap", "xᵀz", short.gap, gaps, floor=1e-7),
+            legend={"measured": "long steps", "second": "short steps", "central-path": "central path"}
+            | {"neighbourhood": "the wide neighbourhood"},
+        )
+        plane.points("iterates", stage.project(x))
+        shares.between("neighbourhood", [-1, len(x)], gamma, 6)
+        shares.text("γ", 0, gamma, "left", "top")
+        for i, share in enumerate((x * z / gaps[:, None] * x.shape[1]).T):
+            shares.line("iterates", steps, share, label=subscript("x", i) + subscript("z", i))
+        draw_history(history, "second", short.gap)
+        draw_history(history, "measured", gaps)
+        taken = f"{len(x) - 1}" if gaps[-1] < 1e-6 else f"more than {_MOST_STEPS}"
+        return f"To a gap of 10⁻⁶: {taken} long steps, against {len(short)} short ones."
+
+    alt = "A few long steps cross the pentagon. Their products spread out, but stay above a floor."
+    controls = {
+        "sigma": slider("cut σ", sigma, 0.01, 0.8, 0.01),
+        "gamma": slider("floor γ", gamma, 0.01, 0.99, 0.01),
+    }
+    return Explorer("wide-steps", alt, controls, draw)
+
+
+def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 4.5) -> Animation:
+    stage = Stage("standard", limits=((-0.6, 9), (-0.6, 7)))
+    qp = stage.qp
+
+    def run(x1: float, x2: float) -> Any:
+        first = np.array([x1, x2, 1, 1, 1])
+        x, z = _run(wide_step, stage, (first, np.zeros(3), 10 / first), 1e-3, 0.1, 0.1)
+        missed, gaps = np.linalg.norm(qp.b - x @ qp.A.T, axis=1), (x * z).sum(axis=1)
+        outlines = [Plane(qp.replace(b=qp.A @ row)).polygon for row in x[missed > 1e-9]]
+
+        def draw(canvas: Canvas, step: int) -> str:
+            plane, history = canvas.panels(
+                stage.panel("The walls come home", path=False),
+                history_panel("What is left to mend", "size", missed, gaps, floor=1e-4),
+                legend={"second": "the moved walls, and ‖b − Ax‖", "measured": "the iterates, and xᵀz"},
+            )
+            for k, outline in enumerate(outlines[: step + 1]):
+                plane.points("second", [*outline, outline[0]], alpha=1 if k == step else 0.45)
+            plane.points("iterates", stage.project(x[: step + 1]))
+            plane.handle("point", x1, x2, lambda across, up: {"x1": across, "x2": up}, style="start")
+            draw_history(history, "second", np.maximum(missed, 1e-9)[: step + 1])
+            draw_history(history, "measured", gaps[: step + 1])
+            if missed[step] > 1e-9:
+                return f"Step {step}: ‖b − Ax‖ = {number(missed[step])}. The point is inside the moved walls."
+            return f"Step {step}: Ax = b has held since step {len(outlines)}, the first full step."
+
+        return len(x) - 1, draw
+
+    alt = "A start outside the pentagon is inside another region, whose walls slide back with each step."
+    controls = {"x1": slider("start x₁", x1, 0.1, 8.0), "x2": slider("start x₂", x2, 0.1, 6.0)}
+    return Animation("moving-walls", alt, controls, run)
+
+
+def histories(values: Mapping[str, Sequence[float]], title: str, ylabel: str) -> Explorer:
+    """Positive numbers, step by step, for up to five labels."""
+    styles = dict(zip(_STYLES, values, strict=False))
+
+    def draw(canvas: Canvas) -> str:
+        (pen,) = canvas.panels(history_panel(title, ylabel, *values.values(), floor=1e-11), legend=styles)
+        for style, label in styles.items():
+            draw_history(pen, style, values[label], marker="o", markersize=4)
+        ends = [f"{label}: {each[-1]:.1g} at step {len(each) - 1}" for label, each in values.items()]
+        return ";  ".join(ends) + "."
+
+    return Explorer("histories", f"{title}, step by step, on a logarithmic axis.", {}, draw)
+
+
+def steps_against_size(sizes: Sequence[int], counts: Mapping[str, Sequence[float]]) -> Explorer:
+    def draw(canvas: Canvas) -> str:
+        across = min(sizes) / 1.2, max(sizes) * 2.6
+        (pen,) = canvas.panels(
+            Panel("Steps against size", "variables n", "steps", across, decades(*counts.values()), "xy")
+        )
+        for style, (label, steps) in zip(_STYLES, counts.items(), strict=False):
+            pen.line(style, sizes, steps, marker="o", label=label)
+            pen.text(label, 1.05 * sizes[-1], steps[-1], "left", "center", style)
+        changes = [f"{steps[0]:g} to {steps[-1]:g} ({label})" for label, steps in counts.items()]
+        return f"From n = {sizes[0]} to n = {sizes[-1]}, the count goes from {listed(changes)}."
+
+    return Explorer(
+        "steps-against-size", "Each method's count of steps against the problem's size.", {}, draw
+    )
+
+
+PICTURES = {
+    "wide-steps": wide_steps,
+    "moving-walls": moving_walls,
+    "histories": histories,
+    "steps-against-size": steps_against_size,
+}

@@ -1,0 +1,126 @@
+"""What lesson 12 says, measured."""
+
+import re
+
+import clarabel
+import numpy as np
+import pytest
+import sympy
+from lessons import cells, run
+from scipy import sparse
+
+from qpkit import explorers, path_point
+from qpkit.exercises._lesson08 import newton_step
+from qpkit.exercises._lesson09 import longest_step
+from qpkit.exercises._lesson12 import kkt_errors, mehrotra, mehrotra_step, predictor, wide_step
+
+LESSON = "12-theory-to-practice"
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run(LESSON).names
+
+
+def one_variable(c):
+    return np.eye(1), np.array([c]), np.zeros((0, 1)), np.zeros(0)
+
+
+def test_the_examples_by_hand():
+    small, y = np.array([0.01]), np.zeros(0)
+    dx, _, dz = newton_step(one_variable(-1), small, y, small, 0 * small)
+    assert np.allclose([*dx, *dz, longest_step(small, dx, small, dz)], [0.5, -0.5, 0.02])
+    sigma, dropped = predictor(one_variable(1), np.array([2.0]), y, np.array([3.0]))
+    assert np.allclose([sigma, 6 * sigma, *dropped], [0.0138, 0.083, 1.44], rtol=2e-3)
+    for start, factor in [(2, 1.8), (0.5, 2.3), (0.1, 6.1)]:
+        point = np.array([start]), y, np.array([start + 1.0])
+        x, _, z = mehrotra_step(one_variable(1), *point)
+        assert predictor(one_variable(1), *point)[1] / (x * z) == pytest.approx(factor, abs=0.05)
+    assert re.search("1.44 of 6.*0.808", explorers.picture("dropped-term", corrector=True).caption)
+
+
+def test_equations_2_4_and_8(names):
+    rng, (Q, c, A, b), alpha = np.random.default_rng(0), names["problem"], 0.3
+    (x, z, pull), y = rng.uniform(1, 2, (3, 5)), rng.normal(size=3)
+    dx, dy, dz = newton_step(names["problem"], x, y, z, pull)
+    new = x + alpha * dx, y + alpha * dy, z + alpha * dz
+    assert np.allclose(new[0] * new[2], x * z + alpha * pull + alpha**2 * dx * dz)
+    before, after = (np.array(kkt_errors((Q, c, A, b), *point)[:2]) for point in [(x, y, z), new])
+    assert np.allclose(after, (1 - alpha) * before)
+    r_p, r_d = b - A @ x, Q @ x + c - A.T @ y - z
+    assert (x @ Q @ x / 2 + c @ x) - (b @ y - x @ Q @ x / 2) == pytest.approx(x @ z + x @ r_d - y @ r_p)
+
+
+def test_the_margin_of_the_long_step():
+    p, mu, alpha, sigma, gamma = sympy.symbols("p mu alpha sigma gamma")
+    new = p + alpha * (sigma * mu - p)
+    margin = (1 - alpha) * (p - gamma * mu) + alpha * sigma * mu * (1 - gamma)
+    assert sympy.expand(new - gamma * new.subs(p, mu) - margin) == 0
+
+
+def test_long_steps_and_moving_walls(names):
+    picture = explorers.picture("wide-steps", wide_step)
+    assert "9 long steps, against 71" in picture.caption and "35 long" in picture.set(gamma=0.9).caption
+    point = path_point(names["pentagon"], 10.0)[:3]
+    for _ in range(9):  # "after that every step is full"
+        full = (
+            point[0] + newton_step(names["problem"], *point, 0.1 * np.mean(p := point[0] * point[2]) - p)[0]
+        )
+        point = wide_step(names["problem"], *point, 0.1, 0.1)
+        assert np.allclose(point[0], full, atol=1e-12) or p.sum() > 1
+    walls = explorers.picture("moving-walls", wide_step)
+    assert "since step 4" in walls.set(step=99).caption
+    for corner in [(0, 0), (0, 9), (9, 0), (9, 9)]:
+        walls.drag("point", *corner)
+        assert "has held since" in walls.set(step=999).caption
+
+
+def test_the_three_parts():
+    picture = explorers.picture("three-parts", newton_step)
+    assert re.search("go 34%.*too, 100%", picture.caption)
+
+    def centring(*place):
+        picture.drag("point", *place)
+        marks = [each for each in picture.scene.sheets[0].marks if each.style == "fourth"]
+        return np.linalg.norm(np.ptp(marks[0].points, axis=0))
+
+    assert centring(2, 0.1) > 100 * centring(2.9, 1.95)
+
+
+def test_the_runs(names):
+    errors = np.array([kkt_errors(names["problem"], *point) for point in mehrotra(names["problem"])])
+    assert len(errors) == 6 and np.allclose(errors[2:4] / errors[3:5], 200, rtol=0.01)
+    means = [
+        np.mean([len(names["largest_errors"](names["random_problem"](60, k), *on)) - 1 for k in range(6)])
+        for on in names["variants"].values()
+    ]
+    assert np.round([means[1] - means[0], means[1], means[2] - means[1]]).tolist() == [5, 13, 2]
+    whole, _, fixed = (np.log10(each) for each in names["runs"].values())
+    assert 1.3 < (whole[-5] - whole[-1]) / 4 < 1.7 and fixed[-2] - fixed[-1] == pytest.approx(1, abs=0.05)
+    growth = [steps[-1] / steps[0] for steps in names["counts"].values()]
+    assert round(growth[1]) == 5 and max(growth[0], growth[2]) < 1.7
+    race = explorers.race_methods("edge").set(step=1000).caption
+    assert np.argmin([int(count) for count in re.findall(r"(\d+) steps", race)]) == 0
+
+
+def test_the_certificate(names):
+    y = names["certificate"]
+    assert (names["A"].T @ y).max() < 1e-6 and names["impossible_b"] @ y > 0.1 and abs(y[0]) < 1e-3
+    with pytest.raises((RuntimeError, np.linalg.LinAlgError)), np.errstate(all="ignore"):
+        mehrotra(names["impossible"])
+
+
+@pytest.mark.skipif(clarabel.__version__ != "0.11.1", reason="the lesson quotes Clarabel 0.11.1")
+def test_the_quoted_log_is_clarabels(names):
+    Q, c, A, b = names["problem"]
+    rows, cones = np.vstack([A, -np.eye(5)]), [clarabel.ZeroConeT(3), clarabel.NonnegativeConeT(5)]
+    data = sparse.csc_matrix(np.triu(Q)), c, sparse.csc_matrix(rows), np.pad(b, (0, 5))
+    solver = clarabel.DefaultSolver(*data, cones, clarabel.DefaultSettings())
+    solver.print_to_buffer()
+    solver.solve()
+    text = "\n".join(cell["source"] for cell in cells(LESSON, "markdown"))
+    quoted, printed = (
+        np.array([line.split()[:8] for line in re.findall(r"^  \d  [-+].*", log, re.M)], float)
+        for log in (text, solver.get_print_buffer())
+    )
+    assert quoted.shape == (8, 8) and np.allclose(quoted, printed, rtol=0.02, atol=1e-14)

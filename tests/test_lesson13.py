@@ -1,0 +1,65 @@
+"""What lesson 13 says, measured."""
+
+import numpy as np
+import pytest
+from lessons import run
+
+from qpkit import explorers, solve
+from qpkit.exercises._lesson13 import _best_schedule, solve_qp
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("13-your-own-problem").names
+
+
+def solved(qp):
+    return solve(qp, tolerance=1e-11)
+
+
+def test_the_stations(names):
+    for demand, prices in [(6, [12, 6]), (7, [16, 10]), (4.51, [6.04, 0.04]), (4.2, [5.6, 0])]:
+        qp = names["stations"](demand)
+        _, z = solve_qp(qp.Q, qp.c, qp.G, qp.h, np.zeros((0, 2)), np.zeros(0))
+        assert np.allclose([z[:2], solved(qp).multipliers.inequality[:2]], prices, atol=1e-3)
+    assert np.allclose(solved(names["stations"](6, cable=9)).x, [4, 2])
+
+
+def test_the_investor(names):
+    model = names["portfolio"]
+    result = solved(model(9))
+    assert result.x[0] < 1e-8 < result.x[1:].min()
+    borrowing = solved(model(9).replace(lb=[-1e-5, 0, 0, 0])).objective
+    assert (result.objective - borrowing) / 1e-5 == pytest.approx(result.multipliers.lower[0], rel=1e-3)
+    safest = solved(model(2))
+    assert safest.objective < 4**2 and safest.x[2] > 0.01 and safest.multipliers.inequality[0] < 1e-6
+    assert "infeasible" in explorers.picture("portfolio", model, names["assets"], wanted=12.1).caption
+
+
+def test_the_three_kinds_of_point(names):
+    model, points, labels = (names[name] for name in ("classifier", "points", "labels"))
+    result = solved(model(points, labels, 1.0))
+    z, depth = result.multipliers.inequality, labels * (points @ result.x[:2] + result.x[2])
+    beyond, inside = depth > 1 + 1e-6, depth < 1 - 1e-6
+    assert np.allclose(z[beyond], 0, atol=1e-6) and np.allclose(z[inside], 1) and inside.any()
+    assert np.allclose(z + result.multipliers.lower[3:], 1) and (~beyond & ~inside).any()
+    assert np.allclose(solved(model(points[~beyond], labels[~beyond], 1.0)).x[:3], result.x[:3], atol=1e-5)
+    picture = explorers.picture("classifier", model, points, labels)
+    first = picture.caption
+    picture.drag("point-1", -2, 2)
+    assert picture.caption != first
+    picture.reset()
+    assert picture.caption == first
+
+
+def test_the_driver(names):
+    trip, to_speed = names["trip"], names["to_speed"]
+    assert np.allclose(np.diff(to_speed @ solved(trip(1.7)).x, 3), 0, atol=1e-6)  # a parabola
+    assert solve(trip(1.128)).status == "infeasible"
+    prices = [solved(trip(limit)).multipliers.inequality.sum() for limit in (1.2, 1.15, 1.1295)]
+    assert prices[2] > 3 * prices[1] > 6 * prices[0]
+    assert all(row[1] == row[2] for row in names["rows"])
+
+
+def test_the_station_plans_ahead():
+    assert np.allclose(_best_schedule(np.array([0.0, 6]), 2, 99), [2, 4], atol=1e-5)
