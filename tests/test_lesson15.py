@@ -93,6 +93,12 @@ def test_the_directions(names):
     assert all(row["u"] - row["ln u"] in (1, 2) and row["u²"] > 1.5 * row["u"] for row in bold)
 
 
+def test_the_directions_on_twenty_problems(names):
+    total = {label: count for label, solved, count in names["path_totals"] if solved == 20}
+    assert total["u²"] > total["u"] > total["√u"] > total["ln u"]
+    assert says(f"saves {1 - total['ln u'] / total['u']:.0%} of") and 1 < total["mine"] / total["u"] < 1.1
+
+
 def test_the_race_and_its_report(names, tmp_path):
     assert (np.diff(np.reshape([run["iterations"] for run in names["tuning"].records()], (5, 4))) < 0).all()
     total = {label: count for label, solved, count, _ in names["totals"] if solved == 6}

@@ -73,7 +73,7 @@ def scores(rule: _Rule, groups: Mapping[str, Sequence[Line]]) -> Explorer:
                 Panel(name, "decrement λ", "score", decades(each[:, 0]), (0.3, 100), "xy")
                 for name, each in found.items()
             ),
-            legend={"point": "promise kept", "replaced": "broken (on the floor if under 0.35)"},
+            legend={"point": "promise kept", "replaced": "broken (drawn at 0.35 if lower)"},
         )
         kept = {name: each[:, 1] >= 1 - 1e-9 for name, each in found.items()}
         for pen, (name, each) in zip(pens, found.items(), strict=True):
