@@ -42,7 +42,8 @@ def one_wall_claims(*, y: float = 0.5, tau: float = 0.25) -> Explorer:
         y = y if abs(y) > 0.01 else 0.01  # φ = N/S has no value at y = 0
         line = steps.Line([y])
         step, best = steps.minorant(line, tau), 1 / (1 - y)
-        across = min(-0.3 * best, 1.25 * max(step, -3 * best)), min(2.4 * best, 1.1 * line.alpha_hat)
+        reach = min(max(2.4 * best, 1.15 * step), 1.1 * line.alpha_hat)
+        across = min(-0.3 * best, 1.25 * max(step, -3 * best)), reach
         dip = -float(line.G(best))
         landing = float(line.G(step))
         height = np.clip(1.3 * landing, 1.5 * dip, 8 * dip)
