@@ -107,6 +107,14 @@ def test_each_suspect_is_guilty_somewhere(names):
     assert min(replaced("linear f, 20 walls", "two-log"), replaced("chain, 30 walls", "two-log-root")) > 5
 
 
+def test_with_a_linear_objective_the_replaced_steps_are_too_long(names):
+    problem, x0 = names["trials"]["linear f, 20 walls"]
+    trace = qpkit.solve(problem, "weighted-barrier", step="two-log", x0=x0).trace
+    replaced = trace.replaced.astype(bool)
+    assert (replaced.sum(), (trace.proposed >= trace.alpha_hat).sum()) == (12, 8)
+    assert (trace.proposed > trace.alpha)[replaced].all()
+
+
 def test_the_second_table_and_its_kindest_settings(names):
     formulas = [row for row in papers.reproduce("souli", 2) if row.cell.method in names["rules"][:2]]
     assert {(row.iterations, row.replaced) for row in formulas} == {(30, 11)}

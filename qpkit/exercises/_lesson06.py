@@ -69,15 +69,21 @@ def _own_rule(rule: Any, rng: Generator) -> str | None:
             solve(qp, "barrier", step=each, max_iterations=300, **start) for each in (rule, "wolfe")
         )
         if yours.replaced:
-            return (
-                f"On {name}, the safeguard replaced {count(yours.replaced, 'step')}. "
-                "A step must be positive, end before the wall, and make G negative."
-            )
+            return _was_replaced(name, yours.replaced)
         if yours.iterations >= wolfe.iterations:
             lengths = yours.trace.alpha / np.minimum(1, yours.trace.alpha_hat)
             advice = " Most of your steps are short." if np.median(lengths) < 0.55 else ""
             return f"On {name} it takes {yours.iterations} steps, and Wolfe {wolfe.iterations}.{advice}"
-    return None
+    other = papers.random_inequality(12, 4, int(rng.integers(1000)))
+    replaced = solve(other, "barrier", step=rule, x0=np.ones(4), max_iterations=300).replaced
+    return _was_replaced("a random problem", replaced) if replaced else None
+
+
+def _was_replaced(name: str, replaced: int) -> str:
+    return (
+        f"On {name}, the safeguard replaced {count(replaced, 'step')}. "
+        "A step must be positive, end before the wall, and make G negative."
+    )
 
 
 def _narrow_bracket(y: Vector) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from qpkit import papers, steps
 from qpkit._numerics.checks import Vector
-from qpkit.explorers._controls import log_slider
+from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._words import number
 from qpkit.figures.canvas import Canvas, Panel
@@ -144,7 +144,7 @@ def promised_and_taken(sigmas: Sequence[float], promised: Sequence[float], taken
     return Explorer("promised-and-taken", alt, {}, draw)
 
 
-def self_concordance(*, weight: float = 1.0) -> Explorer:
+def self_concordance(*, weight: float = 1.0, at: float = 0.6) -> Explorer:
     """The length 1/√F″ for F = x²/2 − ρ ln x − ln(4 − x), inside the wedge of slopes ±1 through a point."""
     x = np.linspace(1e-4, 4 - 1e-4, 400)
 
@@ -174,7 +174,7 @@ def self_concordance(*, weight: float = 1.0) -> Explorer:
 
     controls = {
         "weight": log_slider("weight ρ of wall 1", weight, 0.02, 5),
-        "at": log_slider("the point x", 0.6, 0.1, 3.8),
+        "at": slider("the point x", at, 0.1, 3.9),
     }
     alt = "An arch that stays inside a wedge of slopes plus and minus one."
     return Explorer("self-concordance", alt, controls, draw)

@@ -65,8 +65,8 @@ def step_and_wall() -> Explorer:
         pen.text("outside", 0.42, 1.15)
         pen.horizontal("model", 1)
         pen.text("Newton's full step", 5.9, 1.02, "right", "bottom")
-        pen.line("tight-majorant", walls, walls / (1 + walls))
-        pen.dot("tight-majorant", marked, marked / (1 + marked))
+        pen.line("yours", walls, walls / (1 + walls))
+        pen.dot("yours", marked, marked / (1 + marked))
         for wall, words in zip(marked, ("90%", "half", "a fifth"), strict=True):
             pen.text(f"{words} of the way to the wall", wall + 0.12, wall / (1 + wall) - 0.02, "left", "top")
         return "A near wall is approached boldly, and a distant wall is almost ignored."

@@ -92,7 +92,7 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
     if not fewest <= starts.size <= 3 or starts.min() <= -1.9:
         raise ProblemError(f"at must hold {fewest} to 3 nodes, each above −1.9.")
     places, weights = (_LINE.y, np.ones(3)) if equal_masses else (_PLACES, _MASSES)
-    shown, best, reach = 0.5, steps.exact(_LINE), (1.7, 0.6, 0.75 if equal_masses else 0.25)[starts.size - 1]
+    shown, best, reach = 0.5, steps.exact(_LINE), (1.7, 0.9, 0.75 if equal_masses else 0.25)[starts.size - 1]
 
     def draw(canvas: Canvas, **moved: float) -> str:
         at = np.array(list(moved.values()))

@@ -1,0 +1,84 @@
+"""Lesson 06's derivations, and the numbers in its prose."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from lessons import run
+from pytest import approx
+
+from qpkit import explorers, steps
+from qpkit.exercises._lesson03 import draw_ray, line_of, ray_with
+from qpkit.exercises._lesson06 import _go_further, one_line_rule, tight_rule
+
+
+@pytest.fixture(scope="module")
+def names():
+    return run("06-one-family").names
+
+
+def test_the_boxed_root_is_the_bottom_of_the_family():
+    kappa, N, phi = sp.symbols("kappa N phi")
+    alpha = 2 / (1 - phi + sp.sqrt((1 - phi) ** 2 + 4 * phi * kappa / (kappa + N)))
+    slope = kappa * (alpha - 1) - N + N * alpha / (1 + alpha * phi)
+    for values in ((3, 9, -1), (1, 2, sp.Rational(1, 2)), (5, 1, 3), (0, 4, -7)):
+        assert sp.simplify(slope.subs(dict(zip((kappa, N, phi), values, strict=True)))) == 0
+
+
+def test_both_rules_keep_the_promise_and_stop_short_of_the_exact_step():
+    rng = np.random.default_rng(1)
+    for _ in range(300):
+        ray = draw_ray(rng)
+        line, short, long = line_of(*ray), one_line_rule(*ray), tight_rule(*ray)
+        decrement = line.decrement_squared**0.5
+        assert short == approx(1 / (1 + 1 / line.alpha_hat))
+        assert steps.majorant(line) <= short <= long * (1 + 1e-12) <= steps.exact(line) * (1 + 1e-9)
+        assert line.G(short) <= np.log1p(decrement) - decrement + 1e-12
+
+
+def test_the_steps_worked_by_hand():
+    assert one_line_rule(*ray_with(2, -1, 2)) == 0.5
+    assert steps.majorant(steps.Line([-9] * 100)) == approx(1 / 91)
+    assert steps.tight_majorant(steps.Line([-0.5], 100)) == approx(0.998, abs=5e-4)
+    line = steps.Line([0.5, -0.5], 0.5)
+    assert (steps.tight_majorant(line), steps.majorant(line)) == approx((0.764, 0.586), abs=5e-4)
+
+
+def test_repeated_ceilings_climb_to_the_exact_step():
+    y, alpha, found = np.array([2.0, -1, 2]), 0.0, []
+    for _ in range(3):
+        found.append(alpha := _go_further(y, 0.0, alpha))
+    assert [*found, steps.exact(steps.Line(y))] == approx([0.5, 0.8333, 0.8659, 0.8660], abs=5e-5)
+
+
+def test_the_counts_in_the_plane(names):
+    def counts(start, rules):
+        return [names["count"](names["problem"], np.array(start), rule) for rule in rules.values()]
+
+    assert counts([1, 0.75], names["rules"]) == [15, 21, 10, 14, 12]
+    armijo, majorant, *_ = corner = counts([0.1, 0.1], names["entries"])
+    assert armijo < majorant and np.ptp(corner) < 10 and np.ptp(counts([1, 0.75], names["entries"])) < 10
+
+
+def test_the_counts_with_many_walls(names):
+    majorant, _, exact, one_line, tight, matched, rescued = names["totals"]
+    assert round(majorant / one_line) == 6 and tight / one_line == approx(0.9, abs=0.03)
+    assert tight < one_line < min(exact, matched) and rescued > 0
+    assert max(names["counts"]["one-line"]) < 1.5 * min(names["counts"]["one-line"])
+    on_chain = [
+        names["count"](names["chain"], names["chain_start"], names["rules"][rule])
+        for rule in ("majorant", "one-line")
+    ]
+    assert round(on_chain[0] / on_chain[1]) == 10 and set(names["failures"].values()) == {0}
+
+
+def test_no_fixed_share_of_the_way_matches_the_one_line_rule(names):
+    rules = [lambda *ray, p=p: min(1, p * line_of(*ray).alpha_hat) for p in (0.5, 0.8, 0.9, 0.99)]
+    chain = names["test_problem"]("chain", 50)
+    assert [names["count"](*chain, rule) for rule in (*rules, one_line_rule)] == [42, 31, 47, 72, 24]
+
+
+def test_dragging_the_level_past_the_lowest_bar_loses_the_ceiling():
+    picture = explorers.picture("lower-the-ceiling")
+    assert "step 0.5." in picture.caption and "no longer" not in picture.caption
+    picture.drag("phi", 1, -0.5)
+    assert "step 0.667." in picture.caption and "no longer a ceiling" in picture.caption
