@@ -1,5 +1,10 @@
-"""From a key press on a slider to new pixels in JupyterLab, and each lesson's Run All Cells."""
+"""How quickly the lessons' explorers answer in JupyterLab: python -m benchmarks.browser [LESSON ...]
 
+A move is timed from a key press on an explorer's first slider until the browser has drawn the new picture.
+Moves alternate with those of an empty widget, whose kernel only returns a number: the round trip.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -7,45 +12,142 @@ from typing import Any
 
 from benchmarks._timing import print_table, seconds
 from tests import browser
-from tests.lessons import LESSONS
+from tests.lessons import LESSONS, cells
 
-TIMED = {"03-deriving-g": "g-function", "06-one-family": "family", "08-central-path": "central-path"}
-ONE_MOVE = """async (explorer, key) => {
-    const image = explorer.querySelector('img.widget-image'), began = performance.now()
-    const loaded = new Promise(done => image.addEventListener('load', done, {once: true}))
-    explorer.querySelector('.noUi-handle').dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}))
-    await loaded
-    await image.decode()
-    await new Promise(requestAnimationFrame)
-    return performance.now() - began
+EMPTY = '''
+import anywidget, traitlets
+class Empty(anywidget.AnyWidget):
+    _esm = """export default { render({model, el}) {
+        el.id = "empty"
+        el.onclick = () => { model.set("asked", model.get("asked") + 1); model.save_changes() }
+        model.on("change:answer", () => { el.textContent = model.get("answer") })
+    } }"""
+    asked, answer = traitlets.Int().tag(sync=True), traitlets.Int().tag(sync=True)
+empty = Empty()
+traitlets.dlink((empty, "asked"), (empty, "answer"))
+empty
+'''
+HELPERS = """() => {
+    window.pause = time => new Promise(done => setTimeout(done, time))
+    window.onChange = (node, listener) => {
+        const watcher = new MutationObserver(listener)
+        watcher.observe(node, {subtree: true, childList: true, attributes: true, characterData: true})
+        return watcher
+    }
+    window.drawn = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+    window.timed = async (node, act) => {
+        await pause(80 + 17 * Math.random())  // so as not to keep time with the screen
+        let watcher
+        const changed = new Promise(done => { watcher = onChange(node, () => done(true)) })
+        const began = performance.now()
+        act()
+        const answered = await Promise.race([changed, pause(3000)])
+        watcher.disconnect()
+        await drawn()
+        return answered ? performance.now() - began : null
+    }
 }"""
+MOVES = """async root => {
+    const [empty, handle] = [document.getElementById('empty'), root.querySelector(SLIDER)]
+    const keys = ['PageUp', 'PageDown']
+    if (handle.ariaValueNow === handle.ariaValueMax) keys.reverse()
+    const times = []
+    for (let move = 0; move < 10; move++) {
+        const press = new KeyboardEvent('keydown', {key: keys[move % 2], bubbles: true})
+        const ours = await timed(root.querySelector('svg'), () => handle.dispatchEvent(press))
+        if (ours) times.push([ours, await timed(empty, () => empty.click())])
+    }
+    return times
+}"""
+# Sweeps along the track for two seconds, and gives the time from the last move to the last picture.
+DRAG = """async root => {
+    const handle = root.querySelector(SLIDER)
+    const track = handle.closest('.noUi-target').getBoundingClientRect()
+    const start = handle.getBoundingClientRect()
+    const mouse = (type, clientX) => handle.dispatchEvent(new PointerEvent(type, {
+        clientX, clientY: start.y, bubbles: true, buttons: 1, pointerType: 'mouse', isPrimary: true}))
+    let last
+    const note = () => drawn().then(() => { last = performance.now() })
+    const watcher = onChange(root.querySelector('svg'), note)
+    mouse('pointerdown', start.x + start.width / 2)
+    for (const began = performance.now(); performance.now() - began < 2000; ) {
+        await pause(8)
+        const share = 0.5 + 0.4 * Math.sin((performance.now() - began) / 310)
+        mouse('pointermove', track.x + track.width * share)
+    }
+    const stopped = performance.now()
+    mouse('pointerup', track.x)
+    await pause(1500)
+    watcher.disconnect()
+    return last - stopped
+}"""
+PLAY = """async root => {
+    let frames = 0, last
+    const watcher = onChange(root.querySelector('svg'), () => { frames++; last = performance.now() })
+    const began = performance.now()
+    root.querySelector('[aria-label=Play]').click()
+    await pause(2500)
+    watcher.disconnect()
+    root.querySelector('[aria-label=Pause]')?.click()
+    return 1000 * frames / (last - began)
+}"""
+SLIDER = ".qpkit-controls .noUi-target:not([disabled]) .noUi-handle"
+BUSY = "import time; end = time.monotonic() + 3\nwhile time.monotonic() < end: pass"
 
 
-def slider_to_pixels(page: Any, explorer: Any) -> int:
-    explorer.scroll_into_view_if_needed()
-    times = []
-    for key in ["ArrowRight", "ArrowLeft", "ArrowLeft", "ArrowRight"] * 5:
-        page.wait_for_timeout(150)
-        times.append(explorer.evaluate(ONE_MOVE, key))
-    return round(median(times))
+def measure(explorer: Any, script: str) -> Any:
+    explorer.evaluate("root => root.scrollIntoView({block: 'center'})")
+    explorer.page.wait_for_timeout(400)
+    return explorer.evaluate(script.replace("SLIDER", repr(SLIDER)))
+
+
+def frame_rate(explorer: Any) -> float:
+    kernel = f"{browser.NOTEBOOK}.sessionContext.session.kernel"
+    explorer.page.evaluate(f"code => {{ window.busy = {kernel}.requestExecute({{code}}).done }}", BUSY)
+    rate = measure(explorer, PLAY)
+    explorer.page.evaluate("busy.then(() => {})")
+    return rate
+
+
+def time_lesson(page: Any, lesson: str) -> tuple[list[list[Any]], list[Any]]:
+    """A row for each explorer, and one for the lesson. Its slowest explorer is also dragged."""
+    sources = [cell["source"] for cell in cells(lesson, "code")]
+    loading = seconds(lambda: browser.open_cells(page, *sources, EMPTY, name=f"timed-{lesson}"))
+    page.wait_for_selector("#empty", state="attached")
+    moves, rates = [], []
+    for explorer in browser.live_explorers(page.locator(".jp-NotebookPanel")).all():
+        if explorer.get_by_role("button", name="Play").count():
+            rates.append(frame_rate(explorer))
+        slides = explorer.locator(SLIDER).count() and not explorer.get_by_role("button", name="Run").count()
+        if slides and (times := measure(explorer, MOVES)):
+            moves.append((explorer, *map(median, zip(*times, strict=True))))
+    rows = [
+        [lesson[:2], e.locator(".qpkit-title").all_text_contents()[-1:], ours, trip]
+        for e, ours, trip in moves
+    ]
+    lag = None
+    if moves:
+        slowest, _, trip = max(moves, key=lambda move: move[1] / move[2])
+        lag = f"{measure(slowest, DRAG) / trip:.1f}"
+    return rows, [lesson, f"{loading:.1f}", lag or "", round(min(rates)) if rates else ""]
 
 
 if __name__ == "__main__":
-    lessons, sliders = [], []
-    with (
-        tempfile.TemporaryDirectory() as home,
-        browser.lab_server(Path(home)) as address,
-        browser.chromium_page() as page,
-    ):
-        page.goto("{}?token={}".format(*address))
-        browser.wait_until_open(page, "00-start-here")
-        for name, path in LESSONS.items():
-            notebook = browser.open_lesson(page, name)
-            lessons.append(
-                [name, f"{seconds(lambda: browser.run_all(page)):.1f}", f"{path.stat().st_size / 1e6:.2f}"]
-            )
-            if name in TIMED:
-                page.wait_for_timeout(2000)
-                sliders.append([TIMED[name], slider_to_pixels(page, browser.live_explorers(notebook).first)])
-    print_table(["explorer", "slider to pixels, ms"], sliders)
-    print_table(["lesson", "Run All Cells, s", "file, MB"], lessons)
+    chosen = [lesson for lesson in LESSONS if lesson.startswith(tuple(sys.argv[1:]) or "")]
+    with tempfile.TemporaryDirectory() as home, browser.lab_page(Path(home)) as page:
+        page.evaluate(HELPERS)
+        results = [time_lesson(page, lesson) for lesson in chosen]
+    moves = sorted((row for rows, _ in results for row in rows), key=lambda row: -row[2] / row[3])
+    print_table(
+        ["lesson", "last panel", "slider to pixels, ms", "round trip, ms", "ratio"],
+        (
+            [lesson, "".join(title), round(ours), round(trip), f"{ours / trip:.1f}"]
+            for lesson, title, ours, trip in moves
+        ),
+    )
+    ratios = [ours / trip for *_, ours, trip in moves]
+    print(f"\nOf {len(ratios)} ratios, the median is {median(ratios):.1f} and the worst {max(ratios):.1f}.")
+    print_table(
+        ["lesson", "open and run, s", "lag after a drag, round trips", "least frames a second, kernel busy"],
+        (summary for _, summary in results),
+    )

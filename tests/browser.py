@@ -8,7 +8,8 @@ import subprocess
 import sys
 import time
 
-from playwright.sync_api import sync_playwright
+import pytest
+from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 OFFLINE_BROWSER = [
@@ -30,6 +31,7 @@ SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false"},
     "docmanager-extension/plugin": {"autosave": False},
 }
+expect.set_options(timeout=60_000)
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 
 
@@ -61,12 +63,28 @@ def lab_server(home, command=(sys.executable, "-m", "qpkit")):
         server.wait(60)
 
 
+def require_chromium():
+    if not CHROMIUM:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
+
+
+@contextlib.contextmanager
+def lab_page(home):
+    """The first lesson, open in JupyterLab."""
+    require_chromium()
+    with lab_server(home) as address, chromium_page() as page:
+        page.goto("{}?token={}".format(*address))
+        wait_until_open(page, "00-start-here")  # with no path given, the first lesson opens
+        yield page
+
+
 @contextlib.contextmanager
 def chromium_page():
+    require_chromium()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE_BROWSER)
         page = browser.new_page(viewport={"width": 1280, "height": 720}, has_touch=True)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(90_000)
         yield page
         browser.close()
 
@@ -167,6 +185,17 @@ def drag(locator, right, down, steps=4):
     mouse.down()
     mouse.move(x + right, y + down, steps=steps)
     mouse.up()
+
+
+def slider_of(explorer, label):
+    return explorer.locator(".widget-slider", has=explorer.page.get_by_text(label, exact=True))
+
+
+def type_into(explorer, label, words):
+    readout = slider_of(explorer, label).locator(".widget-readout")
+    readout.fill(words)
+    readout.press("Enter")
+    return readout
 
 
 def live_explorers(notebook):

@@ -81,8 +81,16 @@ def reading(control: Any) -> str:
     """A control and its value, in words."""
     if isinstance(control, widgets.Checkbox):
         return f"{control.description}: {'on' if control.value else 'off'}"
-    shown = getattr(control, "label", control.value)
+    shown = control.value
+    if isinstance(control, widgets.Dropdown | widgets.SelectionSlider):
+        shown = next(words for words, value in entries(control) if value == control.value)
     return f"{control.description} = {f'{shown:.4g}' if isinstance(shown, float) else shown}"
+
+
+def entries(control: Any) -> list[tuple[str, Any]]:
+    """A menu's words and values."""
+    given = control.options.items() if isinstance(control.options, Mapping) else control.options
+    return [each if isinstance(each, tuple) else (str(each), each) for each in given]
 
 
 def ends(control: Any) -> tuple[float, float]:
@@ -104,9 +112,9 @@ def checked(name: str, control: Any, value: Any) -> Any:
             raise ProblemError(f"{name} is {value!r}, but must be True or False.")
         return bool(value)
     if isinstance(control, widgets.Dropdown | widgets.SelectionSlider):
-        options = [each[1] if isinstance(each, tuple) else each for each in control.options]
-        if value not in options:
-            raise ProblemError(f"{name} is {value!r}. Choose from: {', '.join(map(repr, options))}.")
+        known = [each for _, each in entries(control)]
+        if value not in known:
+            raise ProblemError(f"{name} is {value!r}. Choose from: {', '.join(map(repr, known))}.")
     return value
 
 

@@ -35,7 +35,7 @@ def track_marks(control: Any) -> list[tuple[str, float]]:
 
 class _Picture(anywidget.AnyWidget):
     _esm = browser.script("notebook.js")
-    _css = browser.source("explorer.css") + browser.source("controls.css")
+    _css = browser.styles()
     alt = traitlets.Unicode().tag(sync=True)
     resettable = traitlets.Bool().tag(sync=True)
     scrubber = traitlets.Unicode().tag(sync=True)
@@ -50,9 +50,11 @@ class Live:
         self._explorer = explorer
         self._scenery: list[Any] | None = None
         self._count = 0
-        self._sliders = [each for each in explorer.controls.values() if isinstance(each, NUMERIC)]
+        kinds = (*NUMERIC, widgets.SelectionSlider)
+        self._sliders = [each for each in explorer.controls.values() if isinstance(each, kinds)]
         for slider in self._sliders:
-            slider.continuous_update = False  # browser/sliders.js sends its moves instead
+            if isinstance(slider, NUMERIC):
+                slider.continuous_update = False  # browser/sliders.js sends its moves instead
             slider.add_class(f"qpkit-slider-{slider.model_id}")
         scrubber, sheets = explorer._scrubber, explorer.scene.sheets
         self._picture = _Picture(

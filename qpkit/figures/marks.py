@@ -14,6 +14,7 @@ from qpkit.figures.scene import Mark
 
 DPI, FONT = 100, 10.5
 _ONLY_FOR_DRAGGING = ("grip", "lever")
+_ROUNDED: dict[str, Any] = {"solid_capstyle": "round"}
 _BACKING = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "boxstyle": "round,pad=0.1"}
 
 
@@ -28,9 +29,9 @@ def text_width(words: str, size: float = FONT) -> float:
 def paint_mark(ax: Any, mark: Mark) -> None:
     if not len(mark.points):
         return
-    look = {"zorder": 2} | mark.look
+    look: dict[str, Any] = {"zorder": 2} | mark.look
     if mark.kind == "line":
-        ax.add_artist(Line2D(*mark.points.T, **{"solid_capstyle": "round"} | look))
+        ax.add_artist(Line2D(*mark.points.T, **_ROUNDED | look))
     elif mark.kind == "arrow":
         _arrow(ax, mark, look)
     elif mark.kind == "text":
@@ -63,7 +64,7 @@ def _arrow(ax: Any, mark: Mark, look: dict[str, Any]) -> None:
 def _text(ax: Any, mark: Mark) -> None:
     if not _inside(ax, mark):
         return
-    look = {"size": FONT, "bbox": _BACKING, "zorder": 3} | mark.look
+    look: dict[str, Any] = {"size": FONT, "bbox": _BACKING, "zorder": 3} | mark.look
     size = np.array([text_width(mark.words, look["size"]), 17 * (mark.words.count("\n") + 1)])
     before = np.array(
         [{"left": 0, "right": 1}.get(look["ha"], 0.5), {"bottom": 0, "top": 1}.get(look["va"], 0.5)]
@@ -71,5 +72,6 @@ def _text(ax: Any, mark: Mark) -> None:
     corner = ax.transData.transform(mark.points[0]) - before * size
     clear = corner + (1 - 2 * before) * [4, 2]  # of what it names
     shift = np.maximum(np.minimum(clear, ax.bbox.max - size - 2), ax.bbox.min + 2) - corner
-    moved = ax.transData + ScaledTranslation(*shift / ax.figure.dpi, ax.figure.dpi_scale_trans)
+    right, up = shift / ax.figure.dpi
+    moved = ax.transData + ScaledTranslation(right, up, ax.figure.dpi_scale_trans)
     ax.text(*mark.points[0], mark.words, transform=moved, parse_math=False, **look)

@@ -23,6 +23,7 @@ from qpkit.figures.styles import AREAS, BLACK, GREY, RED, legend_look
 WIDTH, HEIGHT = 920, 420
 INCHES_WIDE = (WIDTH + 1e-10) / DPI  # older matplotlib rounds 9.2 × 100 down to 919
 _TICK_FONT, _TITLE_FONT, _LINE = 9.5, 11.5, 19
+_SLANT = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 _EDITABLE_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}
 _painting = threading.RLock()
 
@@ -118,8 +119,8 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
     for sheet, (across, up, *_), margin, title in zip(sheets, ticks, lefts, titles, strict=True):
         left, width = right + margin, unit * sheet.width
         right, xlabel = left + width, _wrapped(sheet.labels[0], width + 36, FONT)
-        across = _named(across, width, sheet) if sheet.names else across
-        lines = xlabel.count("\n") + max((words.count("\n") for words in across.values()), default=0)
+        across, slanted = _named(across, width, sheet) if sheet.names else (across, False)
+        lines = xlabel.count("\n") + max((_depth(words, slanted) for words in across.values()), default=0)
         foot = bottom + (0 if sheet.solid or not sheet.axes else 46 + 17 * lines)
         flat = flattened(sheet, scene.view) if sheet.solid else sheet
         height = top - foot
@@ -132,16 +133,26 @@ def _lay_out(figure: Any, scene: Scene, bottom: float) -> None:
         ax.set(**{f"{axis}scale": "log" for axis in "xy" if axis in sheet.log})
         ax.set(xlim=flat.limits[0], ylim=flat.limits[1])
         if flat.axes:
-            _dress(ax, sheet, across, up, xlabel)
+            _dress(ax, sheet, across, up, xlabel, slanted)
         else:
             ax.set_axis_off()
         for mark in flat.scenery + flat.marks:
             paint_mark(ax, mark)
 
 
-def _named(names: dict[float, str], width: float, sheet: Sheet) -> dict[float, str]:
+def _named(names: dict[float, str], width: float, sheet: Sheet) -> tuple[dict[float, str], bool]:
+    """The names, and whether they must slant. Numbers never do, as a reader can fill in those left out."""
     room = width / abs(np.diff(sheet.limits[0])[0]) * np.diff(list(names)).min(initial=len(sheet.names))
-    return {place: _wrapped(words, room - 8, _TICK_FONT) for place, words in names.items()}
+    level = {place: _wrapped(words, room - 8, _TICK_FONT) for place, words in names.items()}
+    widths = np.array([text_width(words, _TICK_FONT) for words in level.values()])
+    if all(map(str.isdigit, names.values())) or ((widths[1:] + widths[:-1]) / 2 + 5 < room).all():
+        return level, False
+    return {place: words if len(words) <= 22 else words[:21] + "…" for place, words in names.items()}, True
+
+
+def _depth(words: str, slanted: bool) -> float:
+    """The lines that a tick's label takes, after its first."""
+    return 0.64 * text_width(words, _TICK_FONT) / 17 if slanted else words.count("\n")
 
 
 def _thinned(ticks: dict[float, str], places: Any, sizes: Any) -> dict[float, str]:
@@ -153,11 +164,13 @@ def _thinned(ticks: dict[float, str], places: Any, sizes: Any) -> dict[float, st
     return dict(list(ticks.items())[:1])
 
 
-def _dress(ax: Any, sheet: Sheet, across: dict[float, str], up: dict[float, str], xlabel: str) -> None:
+def _dress(
+    ax: Any, sheet: Sheet, across: dict[float, str], up: dict[float, str], xlabel: str, slanted: bool
+) -> None:
     ax.minorticks_off()
     (x0, _), (y0, _) = sheet.limits
     places = ax.transData.transform(np.reshape([(x, y0) for x in across] + [(x0, y) for y in up], (-1, 2)))
-    widths = np.array([text_width(words, _TICK_FONT) for words in across.values()])
+    widths = np.array([16 if slanted else text_width(words, _TICK_FONT) for words in across.values()])
     across, up = (
         _thinned(across, places[: len(across), 0], widths),
         _thinned(up, places[len(across) :, 1], np.full(len(up), 13)),
@@ -165,8 +178,10 @@ def _dress(ax: Any, sheet: Sheet, across: dict[float, str], up: dict[float, str]
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[:].set(color=GREY, zorder=1)
     ax.tick_params(labelsize=_TICK_FONT, color=GREY, labelcolor="#555555")
-    ax.set_xticks(list(across), list(across.values()))
+    ax.set_xticks(list(across), list(across.values()), **(_SLANT if slanted else {}))
     ax.set_yticks(list(up), list(up.values()))
     ax.set(xlim=sheet.limits[0], ylim=sheet.limits[1])
     ax.set_xlabel(xlabel, size=FONT, color=BLACK)
-    ax.set_ylabel(_wrapped(sheet.labels[1], ax.bbox.height + 60, FONT), size=FONT, color=BLACK)
+    room = ax.bbox.height + 12
+    size = float(np.clip(FONT * (room - 4) / max(text_width(sheet.labels[1]), 1), 8, FONT))
+    ax.set_ylabel(_wrapped(sheet.labels[1], room, size), size=size, color=BLACK)

@@ -7,8 +7,12 @@ from importlib.resources import files
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
 
 
-def source(name: str) -> str:
+def _source(name: str) -> str:
     return (files(__name__) / name).read_text("utf-8")
+
+
+def styles() -> str:
+    return _source("explorer.css") + _source("controls.css")
 
 
 @cache
@@ -21,7 +25,7 @@ def script(entry: str) -> str:
 
     def gather(name: str) -> None:
         if name not in texts:
-            text = source(name)
+            text = _source(name)
             for needed in _IMPORT.findall(text):
                 gather(needed)
             texts[name] = re.sub(r"^export (?!default)", "", _IMPORT.sub("", text), flags=re.MULTILINE)

@@ -4,7 +4,7 @@ import { FONTS, LINE, textWidth, wrapped } from "./dom.js";
 import { shareOf } from "./scene.js";
 
 /**
- * @typedef {{share: number, lines: string[]}} TickLabel
+ * @typedef {{share: number, lines: string[], slanted: boolean, depth: number}} TickLabel
  * @typedef {object} Place
  * @property {Sheet} sheet
  * @property {Box} box
@@ -54,26 +54,33 @@ const legendRows = (legend, width) => {
 };
 
 /**
- * Every tick, or every second, and so on, until no labels touch.
- * @type {(sheet: Sheet, axis: number, length: number) => TickLabel[]}
+ * Every tick, or every second, and so on, until no labels touch. Words slant before any is left out.
+ * @type {(sheet: Sheet, axis: number, length: number, slanted?: boolean) => TickLabel[]}
  */
-const tickLabels = (sheet, axis, length) => {
+const tickLabels = (sheet, axis, length, slanted = false) => {
   const ticks = sheet.ticks[axis].filter(([at]) => Math.abs(shareOf(sheet, axis, at) - 0.5) < 0.501);
+  const worded = sheet.named && !axis && ticks.some(([, words]) => /\D/.test(words));
   const labels = ticks.map(([at, words]) => {
-    const lines = sheet.named && !axis ? wrapped(words, length / ticks.length - 6, FONTS.tick) : [words];
-    const size = axis ? 13 : Math.max(...lines.map((line) => textWidth(line, FONTS.tick)));
-    return { share: shareOf(sheet, axis, at), lines, size };
+    const cut = words.length > 22 ? `${words.slice(0, 21)}…` : words;
+    const lines = worded && !slanted ? wrapped(words, length / ticks.length - 6, FONTS.tick) : [cut];
+    const width = Math.max(...lines.map((line) => textWidth(line, FONTS.tick)));
+    const depth = slanted ? LINE + 0.64 * width - 4 : LINE * lines.length;
+    return { share: shareOf(sheet, axis, at), lines, slanted, depth, size: axis || slanted ? 13 : width };
   });
   const zero = Math.max(0, ticks.map(([at]) => at).indexOf(0));
-  for (let stride = 1; stride < labels.length; stride++) {
+  for (let stride = 1; stride <= labels.length; stride++) {
     const kept = labels.filter((_, index) => (index - zero) % stride === 0);
     const apart = kept
       .slice(1)
       .every((next, k) => Math.abs(next.share - kept[k].share) * length > (next.size + kept[k].size) / 2 + 5);
     if (apart) return kept;
+    if (worded && !slanted) return tickLabels(sheet, axis, length, true);
   }
-  return labels.slice(0, 1);
+  return [];
 };
+
+/** @param {TickLabel[]} labels */
+export const depthOf = (labels) => Math.max(LINE, ...labels.map(({ depth }) => depth));
 
 /** @type {(sheet: Sheet, box: Box) => Box} */
 const inProportion = (sheet, box) => {
@@ -117,8 +124,7 @@ export function layOut(frame, width, height, margins) {
       const [left, wide] = [right + GAP + lefts[index], unit * sheet.width];
       right = left + wide;
       const xlabel = wrapped(sheet.labels[0], wide + 28, FONTS.label);
-      const tickLines = Math.max(1, ...tickLabels(sheet, 0, wide).map(({ lines }) => lines.length));
-      const foot = !sheet.axes ? 4 : 12 + LINE * (tickLines + xlabel.length);
+      const foot = !sheet.axes ? 4 : 12 + depthOf(tickLabels(sheet, 0, wide)) + LINE * xlabel.length;
       const box = inProportion(sheet, {
         left,
         top,

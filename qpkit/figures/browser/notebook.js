@@ -3,6 +3,7 @@
 /** @import { Run } from "./player.js" */
 /** @import { Model } from "./sliders.js" */
 import { Player } from "./player.js";
+import { readStops } from "./readout.js";
 import { unpackFrames, unpackScenery } from "./scene.js";
 import { Slider } from "./sliders.js";
 import { Stage } from "./stage.js";
@@ -21,10 +22,15 @@ class Requests {
   /** @type {string | undefined} */
   #flying;
   #model;
+  #unheard;
 
-  /** @param {Host} model */
-  constructor(model) {
+  /**
+   * @param {Host} model
+   * @param {() => void} unheard is called if a request that needs the kernel cannot be sent
+   */
+  constructor(model, unheard) {
     this.#model = model;
+    this.#unheard = unheard;
   }
 
   /**
@@ -48,7 +54,12 @@ class Requests {
     this.#flying = kind;
     if (!kind) return;
     this.#waiting.delete(kind);
-    this.#model.send({ kind, ...details });
+    try {
+      this.#model.send({ kind, ...details });
+    } catch {
+      this.#flying = undefined;
+      if (["drag", "save", "reset"].includes(kind)) this.#unheard();
+    }
   }
 }
 
@@ -65,6 +76,7 @@ class LiveExplorer {
   #watcher = new ResizeObserver(() => this.#adoptSliders());
   #model;
   #requests;
+  /** @type {Stage} */
   #stage;
   #player;
   /** @type {Map<string, Model>} */
@@ -75,7 +87,9 @@ class LiveExplorer {
    * @param {HTMLElement} node
    */
   constructor(model, node) {
-    const requests = new Requests(model);
+    const requests = new Requests(model, () =>
+      this.#stage.tell("The kernel has stopped. Run the cell again."),
+    );
     this.#model = model;
     this.#requests = requests;
     this.#stage = new Stage(node, model.get("alt"), {
@@ -118,6 +132,11 @@ class LiveExplorer {
       if (this.#sliders.has(id)) continue;
       if (!node) {
         this.#watcher.observe(root);
+        continue;
+      }
+      if (model.get("_options_labels")) {
+        readStops(node, model);
+        this.#sliderModels.delete(id);
         continue;
       }
       const owner =

@@ -3,7 +3,7 @@
 /** @import { Place } from "./layout.js" */
 /** @import { Shape } from "./dom.js" */
 import { FONTS, LINE, lettered, shape, wrapped } from "./dom.js";
-import { SWATCH, layOut } from "./layout.js";
+import { SWATCH, depthOf, layOut } from "./layout.js";
 import { filled, handleShape, isInside, markShape, stroked } from "./marks.js";
 import { pixelAt } from "./scene.js";
 import { projected } from "./solid.js";
@@ -22,7 +22,7 @@ function axesShapes({ sheet, box, margin, xlabel, across, up }) {
   ];
   const tick = { class: "qpkit-tick", "font-size": FONTS.tick };
   const label = { class: "qpkit-label", "font-size": FONTS.label };
-  const below = bottom + 14 + LINE * Math.max(1, ...across.map(({ lines }) => lines.length));
+  const below = bottom + 14 + depthOf(across);
   const turned = `translate(${left - margin + 10} ${box.top + box.height / 2}) rotate(-90)`;
   const long = wrapped(sheet.labels[1], box.height + 50, FONTS.label).length > 1;
   const squeezed = long ? { textLength: box.height + 50, lengthAdjust: "spacingAndGlyphs" } : {};
@@ -30,7 +30,10 @@ function axesShapes({ sheet, box, margin, xlabel, across, up }) {
     shape("path", { class: "qpkit-axes", d: strokes.join("") }),
     ...lettered(xlabel, left + box.width / 2, below, label),
     ...lettered([sheet.labels[1]], 0, 0, { ...label, ...squeezed, transform: turned }),
-    ...across.flatMap(({ lines }, index) => lettered(lines, xs[index], bottom + 13, tick)),
+    ...across.flatMap(({ lines, slanted }, index) => {
+      const slant = { "text-anchor": "end", transform: `rotate(-40 ${xs[index]} ${bottom + 10})` };
+      return lettered(lines, xs[index], bottom + 13, { ...tick, ...(slanted && slant) });
+    }),
     ...up.flatMap(({ lines }, index) =>
       lettered(lines, left - 7, ys[index], { ...tick, "text-anchor": "end" }),
     ),

@@ -14,13 +14,14 @@ export class Player {
   frames = new Map();
   position = 0;
   playing = false;
+  canFetch = true; // frames that are not on the playlist
   #stage;
   #moved;
   #request = 0;
   /** @type {Frame | undefined} */
   #shown;
   #toggle = iconButton("play", "Play", () => (this.playing ? this.pause() : this.play()));
-  #beat = element("div", "qpkit-beat mathjax_ignore tex2jax_ignore");
+  #beat = element("div", "qpkit-beat");
 
   /**
    * @param {HTMLElement} parent
@@ -30,8 +31,8 @@ export class Player {
   constructor(parent, stage, moved) {
     this.#stage = stage;
     this.#moved = moved;
-    const back = iconButton("back", "One step back", () => this.seek(this.position - 1, 250));
-    const forward = iconButton("forward", "One step forward", () => this.seek(this.position + 1, 450));
+    const back = iconButton("back", "One step back", () => this.seek(this.#neighbour(-1), 250));
+    const forward = iconButton("forward", "One step forward", () => this.seek(this.#neighbour(1), 450));
     parent.prepend(element("div", "qpkit-transport", back, this.#toggle, forward), this.#beat);
   }
 
@@ -110,6 +111,13 @@ export class Player {
       else arrived?.();
     };
     this.#request = requestAnimationFrame(tick);
+  }
+
+  /** @param {number} direction */
+  #neighbour(direction) {
+    if (this.canFetch) return this.position + direction;
+    const { playlist } = this.run;
+    return playlist[playlist.indexOf(this.position) + direction] ?? this.position;
   }
 
   #nearest() {

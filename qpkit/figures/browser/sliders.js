@@ -2,6 +2,7 @@
 // Left alone, they round whatever they are given to a stop on their track, and send that to the kernel.
 import { consume, element, textWidth } from "./dom.js";
 import { readNumber, rounded, writeNumber } from "./numbers.js";
+import { Readout } from "./readout.js";
 import { clamp } from "./scene.js";
 
 /**
@@ -20,10 +21,8 @@ export class Slider {
   #model;
   #track;
   #readout;
-  #marks = element("div", "qpkit-track-marks mathjax_ignore tex2jax_ignore");
-  #refusal = element("div", "qpkit-refusal mathjax_ignore tex2jax_ignore");
+  #marks = element("div", "qpkit-track-marks");
   #marked = "";
-  #edited = false;
   #owner;
 
   /**
@@ -41,11 +40,12 @@ export class Slider {
       },
     };
     this.#track = /** @type {any} */ (node.querySelector(".noUi-target")).noUiSlider;
-    this.#readout = /** @type {HTMLElement} */ (node.querySelector(".widget-readout"));
-    this.#refusal.role = "alert";
-    this.#readout.spellcheck = false;
+    this.#readout = new Readout(
+      node,
+      (typed) => this.#typed(typed),
+      () => writeNumber(this.#owner.get(), 6),
+    );
     node.querySelector(".slider-container")?.append(this.#marks);
-    node.append(this.#refusal);
     node.querySelector(".noUi-handle")?.setAttribute("aria-label", model.get("description"));
 
     this.#track.off("update");
@@ -53,10 +53,8 @@ export class Slider {
     this.#track.on("slide", (/** @type {number[]} */ [place]) =>
       this.#take(this.#tidied(this.#valueAt(place))),
     );
-    node.addEventListener("keydown", (event) => this.#pressed(/** @type {KeyboardEvent} */ (event)), true);
-    node.addEventListener("blur", (event) => event.target === this.#readout && this.#typed(event), true);
-    this.#readout.addEventListener("focus", () => getSelection()?.selectAllChildren(this.#readout));
-    this.#readout.addEventListener("input", () => (this.#edited = true));
+    const track = /** @type {HTMLElement} */ (node.querySelector(".noUi-target"));
+    track.addEventListener("keydown", (event) => this.#pressed(event), true);
     model.on("change", this.show);
     this.show();
   }
@@ -66,10 +64,8 @@ export class Slider {
   }
 
   show = () => {
-    const value = this.#owner.get();
-    this.#track.set(this.#placeOf(value), false);
-    this.#readout.textContent = writeNumber(value, 6);
-    this.#edited = false;
+    this.#track.set(this.#placeOf(this.#owner.get()), false);
+    this.#readout.show();
   };
 
   /** @param {[string, number][]} marks */
@@ -148,20 +144,12 @@ export class Slider {
   #take(value) {
     if (this.#model.get("disabled")) return;
     const [low, high] = this.#ends;
-    this.#refusal.textContent = "";
     this.#owner.set(clamp(this.#whole ? Math.round(value) : value, low, high));
     this.show();
   }
 
   /** @param {KeyboardEvent} event */
   #pressed(event) {
-    if (event.target === this.#readout) {
-      if (event.key === "Escape") this.show();
-      if (event.key !== "Enter" && event.key !== "Escape") return;
-      this.#typed(event);
-      getSelection()?.selectAllChildren(this.#readout);
-      return;
-    }
     const [value, nudge] = [this.#owner.get(), NUDGES[event.key]];
     const fine = event.shiftKey && !this.#whole ? 0.1 : 1;
     if (event.key === "Home" || event.key === "End") this.#take(this.#ends[Number(event.key === "End")]);
@@ -171,25 +159,13 @@ export class Slider {
     consume(event);
   }
 
-  /** @param {Event} event */
-  #typed(event) {
-    consume(event);
-    const typed = this.#readout.textContent ?? "";
-    if (!this.#edited) return; // what is on show is rounded, and must not replace the value
-    try {
-      const [value, [low, high]] = [readNumber(typed), this.#ends];
-      if (value < low - 1e-12 * Math.abs(low) || value > high + 1e-12 * Math.abs(high)) {
-        throw new RangeError(`${typed.trim()} is not between ${writeNumber(low)} and ${writeNumber(high)}`);
-      }
-      if (this.#whole && !Number.isInteger(value))
-        throw new RangeError(`${typed.trim()} is not a whole number`);
-      this.#take(value);
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      this.show();
-      this.#refusal.textContent = `${error.message}. It stays at ${this.#readout.textContent}.`;
-      const refusal = this.#refusal.firstChild;
-      setTimeout(() => refusal?.remove(), 8000);
+  /** @param {string} typed */
+  #typed(typed) {
+    const [value, [low, high]] = [readNumber(typed), this.#ends];
+    if (value < low - 1e-12 * Math.abs(low) || value > high + 1e-12 * Math.abs(high)) {
+      throw new RangeError(`${typed} is not between ${writeNumber(low)} and ${writeNumber(high)}`);
     }
+    if (this.#whole && !Number.isInteger(value)) throw new RangeError(`${typed} is not a whole number`);
+    this.#take(value);
   }
 }

@@ -53,13 +53,7 @@ export class Stage {
     if (actions.save) tools.append(iconButton("save", "Save picture", actions.save));
     if (document.fullscreenEnabled)
       tools.append(iconButton("expand", "Full screen", () => this.#toggleFullScreen()));
-    const words = element(
-      "div",
-      "qpkit-footer mathjax_ignore tex2jax_ignore",
-      tools,
-      this.#caption,
-      this.#table,
-    );
+    const words = element("div", "qpkit-footer", tools, this.#caption, this.#table);
     parent.append(this.#picture, words);
     this.#picture.append(this.#notice);
     listenToPointer(this);
