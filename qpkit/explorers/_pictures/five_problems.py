@@ -28,8 +28,9 @@ def matrices(*, m: int = 3) -> Explorer:
     problems = {name: papers.problem(name, m) for name in papers.INEQUALITY_PROBLEMS}
 
     def draw(canvas: Canvas) -> str:
+        across, up = (-1.5, 5 * (n + 2) - 0.5), (-m - 1.5, n + 2)
         (pen,) = canvas.panels(
-            Panel("The five test problems", "", "", (-1, 5 * (n + 2) - 1), (-m - 1.5, n + 2.5), equal=True),
+            Panel("The five test problems", "", "", across, up, equal=True, axes=False),
             legend={"bar": "Q", "second-bar": "A"},
         )
         for k, (name, qp) in enumerate(problems.items()):
