@@ -64,6 +64,12 @@ def test_four_true_floors_with_four_outcomes(names):
     assert all(excess(line.y).max() < 0 for line in lines)
 
 
+def test_the_explorer_reaches_the_other_outcomes():
+    line = explorers.minorant_line(LINE.y, matched=True)
+    assert "raises G" in line.set(y1=0.7).caption
+    assert "not a step forward" in line.set(y1=0.9, y3=-0.3).caption
+
+
 def test_the_last_solution():
     line = Line([0.5, 0.4, -0.2])
     assert steps.exact(line) < steps.minorant(line) == approx(2.8) and line.G(2.8) < 0
@@ -71,7 +77,7 @@ def test_the_last_solution():
 
 
 def test_the_race(names):
-    pentagon, *larger = names["rows"]
+    pentagon, *larger = names["results"]
     assert pentagon[1:5] == [21, 10, 15, 13]
     for _, armijo, _, majorant, matched, rescued in larger:
         assert matched < armijo and matched < majorant / 2 and 1 / 4 <= rescued / matched <= 2 / 5

@@ -58,7 +58,7 @@ JUDGES: dict[str, Judge] = {
         slips={
             lambda *ray: 1 / (1 + line_of(*ray).N): "You used N. The step needs its root, ‖y‖.",
             lambda *ray: 1 / (1 + line_of(*ray).decrement_squared ** 0.5): "That is 1/(1 + λ). Leave κ out.",
-            lambda p, x, d, eta: 1 / (1 + np.linalg.norm(d)): "You used the length of d, and not of y.",
+            lambda *ray: 1 / (1 + np.linalg.norm(ray[2])): "You used the length of d, and not of y.",
         },
     ),
     "promise-by-hand": pencil(

@@ -11,7 +11,7 @@ from qpkit.explorers._curves import Window, draw_slacks, slack_panel, y_sliders
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._words import number
 from qpkit.figures import Canvas, Panel
-from qpkit.steps import Line
+from qpkit.steps import Line, exact
 
 
 def one_wall(*, y: float = -1.5) -> Explorer:
@@ -69,6 +69,24 @@ def pretend_wall(y: Any = (2, -1, 2), *, phi: float = 0.3) -> Explorer:
     return Explorer("pretend-wall", alt, controls, draw)
 
 
+def three_pretend_walls() -> Explorer:
+    line = Line([2, -1, 2])
+    levels = {"A pessimist": -2.0, "Just right": 1 - 1 / exact(line), "An optimist": 2.0}
+
+    def draw(canvas: Canvas) -> str:
+        window = Window(line, depth=1.6, height=0.4)
+        panels = (window.panel(f"{who}: φ = {phi:.2g}".replace("-", "−")) for who, phi in levels.items())
+        pens = canvas.panels(*panels, legend={"G": "G", "family": "the pretend curve", "beyond": "past α̂"})
+        for pen, phi in zip(pens, levels.values(), strict=True):
+            window.draw_wall(pen)
+            window.draw_G(pen)
+            window.draw(pen, "family", partial(line.family, phi=phi), line.family_step(phi))
+        return "The same line, y = (2, −1, 2), with three pretend walls. A dot marks a curve's lowest point."
+
+    alt = "A pessimist's curve is above G, an optimist's is below it, and one between has the same step as G."
+    return Explorer("three-pretend-walls", alt, {}, draw)
+
+
 def matching(y: Any = (0.9, 0.3, -0.2), *, phi: float = 0.5, tau: float = 1.5) -> Explorer:
     line = Line(y)
     if line.S == 0:
@@ -110,4 +128,9 @@ def matching(y: Any = (0.9, 0.3, -0.2), *, phi: float = 0.5, tau: float = 1.5) -
     return Explorer("matching", alt, controls, draw)
 
 
-PICTURES = {"one-wall": one_wall, "pretend-wall": pretend_wall, "matching": matching}
+PICTURES = {
+    "one-wall": one_wall,
+    "pretend-wall": pretend_wall,
+    "three-pretend-walls": three_pretend_walls,
+    "matching": matching,
+}

@@ -93,14 +93,13 @@ def balance_point(y: Any = (-0.85, -0.55, -0.3)) -> Explorer:
             legend={
                 "point": "real walls",
                 "target": "their centre of mass",
-                "family": "the pretend wall, at αN/S",
             },
         )
         shares, heights = line.y**2 / (line.N or 1), _rate(line.y)
         _draw_walls(pen, line.y, 1.0, 6 + 26 * np.sqrt(shares))
         if line.S == 0:
             return WARNING + "S = 0, so there is no matched wall."
-        balance, average, phi = shares @ line.y, shares @ heights, line.N / line.S
+        balance, average, phi = float(shares @ line.y), float(shares @ heights), line.N / line.S
         for t, height in zip(line.y, heights, strict=True):
             pen.line("guide", [t, balance], [height, average])
         pen.horizontal("fourth", average, linewidth=1.0, label="the average rate")
@@ -109,6 +108,7 @@ def balance_point(y: Any = (-0.85, -0.55, -0.3)) -> Explorer:
         pen.text("αφ*", balance, 0.25, "right", "bottom")
         pen.points("target", (balance, average), markersize=10)
         pen.dot("family", phi, _rate(phi), "s", 10)
+        pen.text("the pretend wall, at αφ", phi + 0.01, float(_rate(phi)), "left", "bottom", "family")
         verdict = "φ ≥ φ*, so L is a floor." if phi >= balance - 1e-12 else "φ < φ*, so L is not a floor."
         hidden = "" if -0.89 < phi < 0.6 else " The pretend wall is off the picture."
         return f"The balance point is φ* = {number(balance)}, and φ = N/S = {number(phi)}.\n{verdict}{hidden}"

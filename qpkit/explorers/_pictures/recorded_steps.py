@@ -91,6 +91,8 @@ def good_weights(log: Sequence[Any], *, tau: float = 0.5) -> Explorer:
 
     def downhill(line: Line) -> Vector:
         """The weights whose steps are 0, and the longest that lowers G."""
+        if line.N == 0:
+            return np.full(2, np.nan)
         best = steps.exact(line)
         longest = best + steps.rules.zero_of(lambda more: line.G(best + more), line.alpha_hat - best)
         return np.sort((np.array([0, longest]) + line.S / line.N) * (line.S - line.N))
