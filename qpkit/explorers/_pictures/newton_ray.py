@@ -1,16 +1,17 @@
 """Lesson 03: the barrier function along the Newton ray, the relative changes y, and the exact step."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qpkit import newton_line
+from qpkit import newton_line, planar
 from qpkit.explorers import _region as region
 from qpkit.explorers._controls import slider
 from qpkit.explorers._curves import Window, draw_slacks, slack_panel
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._stage import Stage
-from qpkit.explorers._words import number, numbers
+from qpkit.explorers._words import listed, number, numbers
 from qpkit.figures import Canvas, Panel
 from qpkit.steps import Line, exact
 
@@ -92,6 +93,29 @@ def slack_changes(*, eta: float = 1.5) -> Explorer:
     return stage.explorer("slack-changes", alt, controls, draw)
 
 
+def three_shapes() -> Explorer:
+    places = {
+        "Small η, far from the optimum": ([1, 0.75], 0.05),
+        "Close to the centre": ([2.35, 1.8], 1.5),
+        "Large η, close to a wall": ([0.08, 1], 100),
+    }
+    windows = [
+        Window(newton_line(planar.example("edge"), *place)[1], 1.3, reach=1.1) for place in places.values()
+    ]
+
+    def draw(canvas: Canvas) -> str:
+        panels = (window.panel(title) for title, window in zip(places, windows, strict=True))
+        pens = canvas.panels(*panels, legend={"G": "G", "model": "Newton's parabola", "beyond": "past α̂"})
+        for pen, window in zip(pens, windows, strict=True):
+            window.draw_wall(pen)
+            window.draw_G(pen)
+            window.draw(pen, "model", partial(window.line.family, phi=0.0))
+        return f"The best steps, marked by dots, are {listed(number(window.best) for window in windows)}."
+
+    alt = "G falls until just before a wall, or is nearly a parabola, or is least far beyond the full step."
+    return Explorer("three-shapes", alt, {}, draw)
+
+
 def ell() -> Explorer:
     t = np.linspace(-0.999, 2, 400)
     charge, expected = t - np.log1p(t), t**2 / 2
@@ -168,6 +192,7 @@ def bisection() -> Explorer:
 PICTURES = {
     "one-variable-ray": one_variable_ray,
     "slack-changes": slack_changes,
+    "three-shapes": three_shapes,
     "ell": ell,
     "bisection": bisection,
 }

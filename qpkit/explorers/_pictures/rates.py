@@ -100,8 +100,6 @@ def balance_point(y: Any = (-0.85, -0.55, -0.3)) -> Explorer:
         if line.S == 0:
             return WARNING + "S = 0, so there is no matched wall."
         balance, average, phi = float(shares @ line.y), float(shares @ heights), line.N / line.S
-        for t, height in zip(line.y, heights, strict=True):
-            pen.line("guide", [t, balance], [height, average])
         pen.horizontal("fourth", average, linewidth=1.0, label="the average rate")
         pen.text("the average rate", 0.6, average, "right", "bottom", "fourth")
         pen.line("note", balance, [0, average], label="the balance point")
