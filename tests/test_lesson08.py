@@ -10,6 +10,7 @@ from pytest import approx
 import qpkit
 from qpkit import explorers
 from qpkit.exercises._lesson08 import newton_step, short_step_method
+from qpkit.explorers._pictures.path_evidence import ALGORITHMS, evidence
 
 LESSON = "08-central-path"
 
@@ -23,7 +24,7 @@ def test_lemmas_3_1_to_3_6_hold_for_every_possible_step(n):
     step = possible_steps(n, 1, lambda v: 1 / v - v)
     before, after, theta = delta(step.v), delta(step.after), step.theta[:, 0]
     safe, close = before < 1, before <= 0.5**0.5
-    assert at_most(0, step.dropped.sum(axis=1)) and at_most(step.dropped.sum(axis=1), before**2)
+    assert at_most(step.dropped.sum(axis=1), before**2)
     assert at_most(np.abs(step.dropped).max(axis=1), before**2)
     assert at_most(norm(step.dropped), 2**0.5 * before**2)
     assert step.inside[(1 + step.dropped > 0).all(axis=1)].all()
@@ -33,6 +34,12 @@ def test_lemmas_3_1_to_3_6_hold_for_every_possible_step(n):
     bound = (1 - theta) * after**2 + theta**2 * (n + 1) / (4 * (1 - theta)) + theta / 2
     assert at_most(delta(step.after / np.sqrt(1 - step.theta)) ** 2, bound, close)
     assert at_most(delta(step.after / np.sqrt(1 - 0.5 / n**0.5)), 0.5**0.5, close)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_dropped_terms_of_real_steps_never_add_up_to_less_than_zero(algorithm):
+    steps = evidence(newton_step, algorithm)
+    assert (steps["inner"] > -1e-8 * (1 + steps["length"])).all() and steps["inner"].max() > 0.1
 
 
 def test_each_line_of_algebra():
@@ -89,7 +96,10 @@ def test_the_run_is_the_packages_and_meets_theorem_3_1():
     assert np.allclose([entry[0] for entry in names["history"]], theirs.trace.x)
     assert theirs.iterations == 71 and 2 * 5**0.5 * np.log(6e7) == approx(80.1, abs=0.05)
     assert (theirs.trace.gap <= 60 * np.exp(-names["theta"] * np.arange(72))).all()
-    assert names["before_cut"][0] < 0.5 and names["after_cut"][-1] == approx(0.28, abs=5e-3)
+    theta, first = names["theta"], names["before_cut"][0]
+    terms = [(1 - theta) * first**2, theta**2 * 6 / (4 * (1 - theta)), theta / 2]
+    assert [*terms, sum(terms) ** 0.5] == approx([0.152, 0.097, 0.112, 0.6], abs=5e-4)
+    assert first < 0.5 and names["after_cut"][-1] == approx(0.28, abs=5e-3)
 
 
 def test_a_linear_program_leaves_a_gap_of_exactly_n_mu():
@@ -113,9 +123,9 @@ def test_the_lemma_pictures_pass_real_steps_and_catch_false_ones():
 
 def test_the_teeth_and_the_boldest_cut():
     sawtooth, broken = shown(LESSON, "two-beats")
-    assert "0.285)" in sawtooth.caption and "0.67" in sawtooth.set(theta=1 / 5**0.5).caption
+    assert "and 0.285." in sawtooth.caption and "and 0.692." in sawtooth.set(theta=1 / 5**0.5).caption
     assert "Step 1 leaves the orthant: z" in broken.caption
-    assert "δ = (2.45" in broken.set(theta=0.85).caption
+    assert "δ = 2.45" in broken.set(theta=0.85).caption
     assert "⚠" not in broken.set(theta=0.87).caption and "⚠" in broken.set(theta=0.88).caption
 
 

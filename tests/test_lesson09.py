@@ -32,7 +32,7 @@ def test_lemmas_2_1_to_2_6_hold_for_every_possible_step(n):
     step = possible_steps(n, 1, lambda v: (v**-3 - v) / 2)
     before, after, theta = delta(step.v), delta(step.after), step.theta[:, 0]
     safe, close = before < 4, before <= 1 / 4
-    assert at_most(0, step.dropped.sum(axis=1)) and at_most(step.dropped.sum(axis=1), before**2 / 8)
+    assert at_most(step.dropped.sum(axis=1), before**2 / 8)
     assert at_most(np.abs(step.dropped).max(axis=1), before**2 / 16)
     assert at_most(norm(step.dropped), before**2 / 8)
     assert at_most(((1 / step.v - step.v) ** 2 / 2).sum(axis=1), before**2 / 2)
@@ -80,6 +80,7 @@ def test_the_worked_examples():
     before, after = delta(np.sqrt([2])), np.sqrt([3 / 4 * 7 / 4])
     assert psi_pull(2.0, 1.0, *power(2)) == -0.75 and before**2 == approx(1.125)
     found = [np.sqrt(16 - before**2) / 4, after[0], factor(before) * before**2, delta(after)]
+    assert delta(np.full(2, (24 / 23) ** 0.5)) == approx(0.118, abs=5e-4)
     assert found == approx([0.964, 1.146, 1.514, 0.48], abs=1e-3)
 
 

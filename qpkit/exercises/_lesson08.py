@@ -61,7 +61,8 @@ def _first_difference(yours: History, right: History, hints: Mapping[str, str]) 
                 hint = hints.get(name, "x, y and z all take the same step.")
                 if step == 0:
                     hint = "The history begins with the start. " + (hints["start"] if place == 3 else "")
-                return f"{when}, your {name} is {show(mine[place])}, and {show(theirs[place])} is expected.\n{hint}"
+                found, wanted = show(mine[place]), show(theirs[place])
+                return f"{when}, your {name} is {found}, and {wanted} is expected.\n{hint}"
     if len(yours) != len(right):
         return f"Your steps are right, but you take {len(yours) - 1}, not {len(right) - 1}.\n{hints['stop']}"
     return None

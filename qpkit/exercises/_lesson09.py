@@ -117,9 +117,7 @@ JUDGES: dict[str, Judge] = {
             lambda w, t, f, df: (
                 psi_pull(w, t, f, df) / t
             ): "That is the change in u. Multiply it by the target.",
-            lambda w, t, f, df: (
-                -psi_pull(w, t, f, df)
-            ): "The sign is wrong: a product above its target must fall.",
+            lambda w, t, f, df: -psi_pull(w, t, f, df): "Mind the sign: a high product must fall.",
             lambda w, t, f, df: w + psi_pull(w, t, f, df): "That is the aim. The pull is the change alone.",
         },
     ),
@@ -135,7 +133,7 @@ JUDGES: dict[str, Judge] = {
         draw=lambda rng: (rng.uniform(1, 3, 4), rng.normal(size=4), rng.uniform(1, 3, 4), rng.normal(size=4)),
         slips={
             lambda x, dx, z, dz: longest_step(x, dx, x, dx): "z must stay positive too.",
-            lambda *step: min(1, longest_step(*step)): "Do not cap it at 1: the method will do that.",
+            lambda x, dx, z, dz: min(1, longest_step(x, dx, z, dz)): "Leave the cap at 1 to the method.",
         },
     ),
     "psi-method": same_run(

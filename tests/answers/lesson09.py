@@ -59,7 +59,7 @@ RIGHT = {
         lambda products, mu: 2 * (np.sqrt(mu * products) - products),
         lambda products, mu: [2 * math.sqrt(w) * (math.sqrt(mu) - math.sqrt(w)) for w in products],
     ],
-    "safe-power": [1.8, 1.9],
+    "safe-power": [1.85, 1.9],
     "halving-count": [16],
     "quick-tau": [2.0],
 }

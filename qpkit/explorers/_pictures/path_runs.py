@@ -11,7 +11,7 @@ from qpkit.explorers._controls import slider
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._history import decades, history_panel
 from qpkit.explorers._stage import Stage
-from qpkit.explorers._words import number, numbers
+from qpkit.explorers._words import listed, number, numbers
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
 from qpkit.methods.proximity import proximity
@@ -129,7 +129,7 @@ def two_beats(
                 right.arrow("measured", (k, high), (k + 1, settled[k + 1]))
             else:
                 right.points("replaced", (k + 0.15, high), markersize=11)
-        return f"After the cuts, δ = {numbers(cut)}.\n{run.verdict()}"
+        return f"After each cut, δ = {listed(map(number, cut))}.\n{run.verdict()}"
 
     control = slider("reduction θ", theory if theta is None else theta, 0.05, 0.97, marks={"theory": theory})
     return Explorer(
@@ -158,7 +158,9 @@ def aims(psi_pull: Callable[..., Any], functions: Mapping[str, Any]) -> Explorer
         pen.points("target", (1, 1))
         return "Each curve is u + psi_pull(u, 1, ψ, ψ′)."
 
-    return Explorer("psi-aims", "The aims touch at the target. Convex ψ aim above it, concave ψ below.", {}, draw)
+    return Explorer(
+        "psi-aims", "The aims touch at the target. Convex ψ aim above it, concave ψ below.", {}, draw
+    )
 
 
 def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any]]) -> Explorer:

@@ -78,7 +78,7 @@ def drag_weights(problem: QP | str, targets: Any, *, mean: float | None = None) 
         left.points("weighted-path", stage.curve(weights / weights.mean(), 36), linewidth=2.6)
         left.points("sample", stage.project(start), markersize=13)
         left.points("point", here)
-        for place, name, weight in zip(places, names, weights, strict=True):
+        for place, (name, weight) in enumerate(values.items()):
             right.between("bar", [place - 0.3, place + 0.3], limits[0], weight)
             right.handle(name, place, weight, partial(moved, name), along="y")
         words = (
