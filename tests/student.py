@@ -6,6 +6,7 @@ import io
 import json
 import linecache
 import re
+import symtable
 
 from lessons import LESSONS, cells
 
@@ -50,7 +51,28 @@ def worked(lesson):
             yield source, None
 
 
-def only_draws(source):
-    """A picture that the student's code has no part in. Other tests make those."""
-    uses_theirs = {"solvers", "yours", *PIECES} & set(re.findall(r"\w+", source))
-    return source.startswith("explorers.") and len(ast.parse(source).body) == 1 and not uses_theirs
+def _names(source):
+    """Those that a cell reads, and those that it sets outside its functions."""
+    tree = ast.parse(source)
+    read = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    table = symtable.symtable(source, "<cell>", "exec")
+    return read, {each.get_name() for each in table.get_symbols() if each.is_local()}
+
+
+def touched(lesson):
+    """The cells whose work depends on the student's, and those that they need. Other tests run the rest."""
+    steps = list(worked(lesson))
+    names = [_names(solution or source) for source, solution in steps]
+    theirs, chosen = set(PIECES), set()
+    for k, (read, made) in enumerate(names):
+        if steps[k][1] or read & theirs:
+            chosen.add(k)
+            theirs |= made
+        else:
+            theirs -= made
+    needed = set()
+    for k, (read, made) in reversed(list(enumerate(names))):
+        if k in chosen or made & needed:
+            chosen.add(k)
+            needed |= read | _names(steps[k][0])[0]
+    return [steps[k] for k in sorted(chosen)]

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pytest
 from lessons import LESSONS
-from student import asked, cell, only_draws, worked
+from student import asked, cell, touched
 from support import PUBLIC
 
 import qpkit
@@ -42,25 +42,29 @@ def folder(tmp_path_factory):
 
 @cache
 def work_through(lesson, folder):
-    names = {}
+    """What was said to each worked solution that was not accepted."""
+    names, refused = {}, []
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("QPKIT_MY_SOLVER", str(folder / "my_solver.py"))
         patch.chdir(folder)
-        for source, solution in worked(lesson):
+        for source, solution in touched(lesson):
             if solution:
                 assert asked(solution) == asked(source)
                 assert "Not attempted" in said(source, dict(names)), source
                 words = said(solution, names)
-                assert words.count("✓") == len(asked(source)) and "not saved:" not in words, words
+                if words.count("✓") != len(asked(source)) or "not saved:" in words:
+                    refused.append((asked(source), words))
+                    continue
                 for exercise in asked(source):
                     mark(exercise, seed=1)
-            elif not only_draws(source):
+            else:
                 cell(source, names)
+    return refused
 
 
 @pytest.mark.parametrize("lesson", NUMBERED, ids=lambda name: f"lesson{name[:2]}")
 def test_blanks_wait_and_worked_solutions_pass(lesson, folder):
-    work_through(lesson, folder)
+    assert work_through(lesson, folder) == []
 
 
 @pytest.fixture(scope="module")

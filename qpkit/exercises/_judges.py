@@ -113,7 +113,8 @@ def _as_arrays(value: Any) -> Any:
 
 
 def _in_parts(yours: Any, right: Any) -> bool:
-    return isinstance(right, tuple) and np.iterable(yours) and len(yours) == len(right)
+    several = isinstance(yours, list | tuple) or np.ndim(yours) > 0
+    return isinstance(right, tuple) and several and len(yours) == len(right)
 
 
 def _wrong_form(yours: Any, right: Any, labels: Sequence[str]) -> str | None:
@@ -156,7 +157,7 @@ def code(
     *,
     draw: Callable[[Generator], Case] | None = None,
     draws: int = 6,
-    slips: Mapping[Function, str] | None = None,
+    slips: Mapping[Any, str] | None = None,
     returns: Sequence[str] = (),
 ) -> Judge:
     """A function that agrees with `right` on the fixed cases, and on those that `draw` makes.

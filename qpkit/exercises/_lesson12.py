@@ -59,7 +59,7 @@ def mehrotra_step(problem: Problem, x: Vector, y: Vector, z: Vector) -> Point:
 def _lifted(problem: Problem) -> Point:
     Q, c, A, b = problem
     x = lstsq(A, b, rcond=None)[0]
-    y = lstsq(A.T, Q @ x + c, rcond=None)[0]
+    y: Any = lstsq(A.T, Q @ x + c, rcond=None)[0]
     z = Q @ x + c - A.T @ y
     return x + max(1, -1.5 * x.min()), y, z + max(1, -1.5 * z.min())
 

@@ -40,7 +40,7 @@ _GENERAL = [
 
 def _general(rng: Generator) -> tuple[Vector, ...]:
     """With a planted optimum, at which two of the four inequalities push."""
-    root, G, A, x = (rng.normal(size=shape) for shape in [(4, 4), (4, 4), (1, 4), 4])
+    root, G, A, x = (rng.normal(size=shape) for shape in [(4, 4), (4, 4), (1, 4), (4,)])
     Q, active = root @ root.T + np.eye(4), np.arange(4) < 2
     return Q, -Q @ x - G.T @ (active * rng.uniform(1, 3, 4)), G, G @ x + ~active, A, A @ x
 

@@ -48,7 +48,8 @@ def _passing(file: SolverFile, name: str) -> Function:
 
 
 def _waiting(file: SolverFile, name: str) -> str:
-    missing = [each for each in PIECES if each in file.needs(name) and each not in file]
+    needed = file.needs(name)
+    missing = [each for each in PIECES if each in needed and each not in file]
     if not missing:
         return ""
     named = listed([f"`{each}` (lesson {LESSON_OF[exercise_of(each)]})" for each in missing])

@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,11 @@ def solver_path() -> Path:
 
 def _fingerprint(text: str) -> str:
     return hashlib.sha256(text.strip().encode()).hexdigest()[:8]
+
+
+@lru_cache(maxsize=2)
+def _parsed(text: str) -> list[ast.stmt]:
+    return ast.parse(text).body
 
 
 def _is_import(node: ast.AST) -> bool:
@@ -74,7 +80,7 @@ class SolverFile:
         return self.text != self._as_read
 
     def _statements(self) -> list[ast.stmt]:
-        return ast.parse("\n".join(self._lines)).body
+        return _parsed("\n".join(self._lines))
 
     def _defining(self, name: str) -> ast.stmt | None:
         return next((node for node in reversed(self._statements()) if name in _names_bound(node)), None)

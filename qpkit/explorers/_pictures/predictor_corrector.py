@@ -64,7 +64,7 @@ def three_parts(newton_step: Callable[..., Any], *, across: float = 0.1, up: flo
     problem, centre = (qp.Q, qp.c, qp.A, qp.b), path_point(qp, 2.0)
     y, z = centre.y, centre.z
 
-    def draw(canvas: Canvas, **place: float) -> str:
+    def draw(canvas: Canvas, **place: Any) -> str:
         x = stage.point(**place)
         predicted = newton_step(problem, x, y, z, -x * z)
         reach = min(1.0, _reach(x, z, predicted))
