@@ -1,9 +1,10 @@
 """The problems that qpkit solves. They are validated once, frozen, and own their arrays."""
 
+import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,6 +12,8 @@ import scipy.sparse as sp
 from qpkit import _latex
 from qpkit._numerics.checks import Matrix, ProblemError, Vector, as_matrix, as_vector, dense, largest
 from qpkit._numerics.factor import is_positive_definite
+from qpkit._numerics.labels import EQUALITIES, INEQUALITIES, VARIABLES, Labels, agreed
+from qpkit._numerics.memory import room_for
 
 _NO_LIMIT = 1e19  # files and other solvers write 1e20 or 1e30 for infinity
 
@@ -20,7 +23,8 @@ class QP:
     """Minimise ½xᵀQx + cᵀx + constant, subject to Gx ≤ h, Ax = b and lb ≤ x ≤ ub.
 
     Q is symmetric and positive semidefinite, or None for a linear program. Matrices may be
-    dense or sparse. A limit in h, lb or ub may be one number for all; 1e19 or more is no limit.
+    dense or sparse. A limit in h, lb or ub may be one number for all. From 1e19 up in h or ub,
+    and from −1e19 down in lb, it is no limit.
     """
 
     Q: Matrix
@@ -32,6 +36,7 @@ class QP:
     lb: Vector
     ub: Vector
     constant: float
+    _labels: ClassVar[Labels] = {}  # a problem made from labelled data has its own
 
     def __init__(
         self,
@@ -45,20 +50,17 @@ class QP:
         ub: Any = None,
         constant: float = 0.0,
     ) -> None:
+        labels = _agreed_labels({}, Q=Q, c=c, G=G, h=h, A=A, b=b, lb=lb, ub=ub)
         c = _costs(c)
         n = c.size
-        G, h = _rows("G", G, "h", h, n, limits=True)
-        A, b = _rows("A", A, "b", b, n, limits=False)
-        arrays = {
-            "Q": _convex_matrix(Q, n),
-            "c": c,
-            "G": G,
-            "h": _limit("h", h, h.size, np.inf),
-            "A": A,
-            "b": b,
-            "lb": _limit("lb", lb, n, -np.inf),
-            "ub": _limit("ub", ub, n, np.inf),
-        }
+        # A dense Q is copied, and checking it takes two more arrays of its size.
+        copies = 3 * _dense_size(Q) + _dense_size(G) + _dense_size(A)
+        with room_for(f"Building a problem with {n} variables", copies):
+            G, h = _rows("G", G, "h", h, n, limits=True)
+            A, b = _rows("A", A, "b", b, n, limits=False)
+            arrays = {"Q": _convex_matrix(Q, n), "c": c, "G": G, "h": _limit("h", h, h.size, np.inf)}
+        arrays |= {"A": A, "b": b, "lb": _limit("lb", lb, n, -np.inf), "ub": _limit("ub", ub, n, np.inf)}
+        _remember(self, labels)
         for name, array in arrays.items():
             object.__setattr__(self, name, _frozen(array))
         object.__setattr__(self, "constant", float(as_vector("constant", constant, 1, "it is a number")[0]))
@@ -66,8 +68,11 @@ class QP:
     @classmethod
     def inequality(cls, Q: Any, c: Any, A: Any, b: Any) -> "QP":
         """The barrier papers' form: Ax ≥ b, with x free."""
-        A, b = _rows("A", A, "b", b, _costs(c).size, limits=True)
-        return cls(Q, c, G=-A, h=-_limit("b", b, b.size, -np.inf))
+        labels = agreed(_agreed_labels({}, Q=Q, c=c), "A", A, INEQUALITIES, VARIABLES)
+        labels = agreed(labels, "b", b, INEQUALITIES)
+        with room_for("Copying A", 2 * _dense_size(A)):
+            A, b = _rows("A", A, "b", b, _costs(c).size, limits=True)
+            return _remember(cls(Q, c, G=-A, h=-_limit("b", b, b.size, -np.inf)), labels)
 
     @classmethod
     def standard(cls, Q: Any, c: Any, A: Any, b: Any) -> "QP":
@@ -80,19 +85,34 @@ class QP:
         return self.c.size
 
     def objective(self, x: Any) -> float:
+        agreed(self._labels, "x", x, VARIABLES)
         x = as_vector("x", x, self.n, "one for each variable")
         return float(x @ (0.5 * (self.Q @ x) + self.c) + self.constant)
 
     def inequalities(self) -> tuple[Vector, Vector]:
         """Dense (A, b) with Ax ≥ b: the rows of G that limit x, then lower bounds, then upper bounds."""
-        varies, rows = self.lb != self.ub, limiting_rows(self)
-        A = np.vstack([-dense(self.G)[rows], np.eye(self.n)[varies], -np.eye(self.n)[varies]])
-        b = np.concatenate([-self.h[rows], self.lb[varies], -self.ub[varies]])
-        return A[np.isfinite(b)] + 0.0, b[np.isfinite(b)] + 0.0  # adding 0 turns −0 into 0
+        varies, rows = self.lb != self.ub, np.flatnonzero(limiting_rows(self))
+        lower, upper = (np.flatnonzero(varies & np.isfinite(bound)) for bound in (self.lb, self.ub))
+        b = np.concatenate([-self.h[rows], self.lb[lower], -self.ub[upper]]) + 0.0  # adding 0 turns −0 into 0
+        what = f"The dense {b.size} × {self.n} matrix of inequalities()"
+        with room_for(
+            what, b.size * self.n, "Use the problem's own G, h, lb and ub, which solve() takes as they are."
+        ):
+            A = np.zeros((b.size, self.n))
+            A[: rows.size] -= dense(self.G[rows])
+        A[np.arange(rows.size, b.size), np.append(lower, upper)] = np.repeat(
+            [1, -1], [lower.size, upper.size]
+        )
+        return A, b
 
     def replace(self, **changes: Any) -> "QP":
         """A copy with some arguments changed, as in `qp.replace(c=[1, 2])`."""
-        return QP(**{**vars(self), **changes})
+        arguments = {each.name: getattr(self, each.name) for each in fields(self)} | changes
+        # New rows have labels of their own, unless they must still fit a side that stays.
+        rows = {INEQUALITIES: {"G", "h"}, EQUALITIES: {"A", "b"}, VARIABLES: {"Q", "c", "G", "A"}}
+        kept = {kind: labels for kind, labels in self._labels.items() if not rows[kind] <= changes.keys()}
+        labels = _agreed_labels(kept, **changes)
+        return _remember(QP(**arguments), labels)
 
     def __repr__(self) -> str:
         bounds = np.isfinite(self.lb).sum() + np.isfinite(self.ub).sum()
@@ -128,6 +148,7 @@ class SmoothProblem:
     hessian: Callable[[Vector], Matrix]
     A: Any
     b: Any
+    _labels: ClassVar[Labels] = {}
 
     def __post_init__(self) -> None:
         for name in ("objective", "gradient", "hessian"):
@@ -137,6 +158,7 @@ class SmoothProblem:
         if not shape:
             raise ProblemError("A must be a matrix. For no equalities, pass np.zeros((0, n)) and b=[].")
         region = QP.standard(None, np.zeros(shape[-1]), self.A, self.b)
+        _remember(self, region._labels)
         object.__setattr__(self, "A", region.A)
         object.__setattr__(self, "b", region.b)
 
@@ -147,6 +169,30 @@ class SmoothProblem:
 
     def __repr__(self) -> str:
         return f"SmoothProblem(variables: {self.n}, equalities: {self.b.size}, x ≥ 0)"
+
+
+_AXES: dict[str, tuple[str, ...]] = {
+    "Q": (VARIABLES, VARIABLES),
+    "G": (INEQUALITIES, VARIABLES),
+    "A": (EQUALITIES, VARIABLES),
+}
+_AXES |= {"h": (INEQUALITIES,), "b": (EQUALITIES,)}
+
+
+def _agreed_labels(labels: Labels, **arguments: Any) -> Labels:
+    for name, value in arguments.items():
+        labels = agreed(labels, name, value, *_AXES.get(name, (VARIABLES,)))
+    return labels
+
+
+def _remember(problem: Any, labels: Labels) -> Any:
+    if labels:
+        object.__setattr__(problem, "_labels", labels)
+    return problem
+
+
+def _dense_size(matrix: Any) -> int:
+    return 0 if sp.issparse(matrix) else math.prod(getattr(matrix, "shape", ()))
 
 
 def limiting_rows(qp: QP) -> Any:

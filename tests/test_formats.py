@@ -1,5 +1,5 @@
+import bz2
 import contextlib
-import gzip
 import re
 import shutil
 
@@ -151,7 +151,7 @@ def test_files_that_cannot_be_used(parse, tmp_path, monkeypatch):
     with pytest.raises(ProblemError, match="cannot be read: No such file"):
         read(tmp_path / "absent.qps")
     with pytest.raises(ProblemError, match="compressed"):
-        parse(gzip.compress(SAMPLE.encode()))
+        parse(bz2.compress(SAMPLE.encode()))
     monkeypatch.setattr(formats, "SIZE_LIMIT", 1000)
     with pytest.raises(ProblemError, match="over the limit"):
         parse(SAMPLE * 2)

@@ -141,13 +141,14 @@ def test_path_points_come_in_the_order_asked():
         path_point(QP.standard(None, [1, 1], [1, 1], [-1]), 1.0)
 
 
-def test_a_long_run_stays_within_the_trace_limit():
+def test_a_long_run_stays_within_the_trace_limit(monkeypatch):
+    monkeypatch.setattr(Trace, "VECTOR_LIMIT", Trace.VECTOR_LIMIT // 20)
     qp = papers.random_standard(10, 24)
     tracemalloc.start()
-    result = solve(qp, "central-path", theta=1e-4, max_iterations=50_000)
+    result = solve(qp, "central-path", theta=1e-4, max_iterations=2500)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     trace = result.trace
-    assert result.status == "iteration-limit" and len(trace.alpha) == 50_000
-    assert not trace.complete and 30_000 < len(trace.x) < 50_000
-    assert peak < Trace.VECTOR_LIMIT + 50_000 * 10 * 8 + 2**20
+    assert result.status == "iteration-limit" and len(trace.alpha) == 2500
+    assert not trace.complete and 1500 < len(trace.x) < 2500
+    assert peak < Trace.VECTOR_LIMIT + 2500 * 10 * 8 + 2**18

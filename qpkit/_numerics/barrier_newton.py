@@ -8,7 +8,6 @@ from qpkit._numerics.checks import (
     ProblemError,
     RoundingError,
     Vector,
-    as_vector,
     largest,
 )
 from qpkit._numerics.factor import symmetric_product
@@ -18,7 +17,7 @@ from qpkit.steps import Line, WeightedLine
 
 
 def strictly_feasible(form: SlackForm, x0: Any, name: str = "x0") -> Vector:
-    x = as_vector(name, x0, form.n, "one for each variable")
+    x = form.point(name, x0)
     excess, p = form.M @ x - form.rhs, form.equalities
     allowed = 1e-8 * (abs(form.M) @ np.abs(x) + np.abs(form.rhs))[:p]
     for row in np.flatnonzero(np.concatenate([np.abs(excess[:p]) > allowed, excess[p:] <= 0]))[:1]:
@@ -95,4 +94,4 @@ class BarrierNewton:
 
     def size(self) -> float:
         """What the gap is relative to: max(1, |q|), for ordinary data."""
-        return self.form.size(self.objective)
+        return self.form.size(self.objective, self.x)

@@ -20,8 +20,8 @@ SLOWEST_SHRINK = 0.999  # closer to 1, a run could spend hours shrinking η with
 def start(run: Run, x0: Any) -> BarrierNewton:
     if x0 is None and (finding := run.diagnosis.no_interior()):
         raise Stop(finding)
-    x = run.diagnosis.interior_point if x0 is None else x0
-    return BarrierNewton(run.form, strictly_feasible(run.form, x))
+    x: Any = run.diagnosis.interior_point if x0 is None else strictly_feasible(run.form, x0)
+    return BarrierNewton(run.form, x)
 
 
 def descends(line: Line, alpha: float) -> bool:

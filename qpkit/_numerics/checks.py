@@ -102,6 +102,14 @@ def dense(matrix: Matrix) -> Vector:
     return matrix.toarray() if sp.issparse(matrix) else matrix
 
 
+def entries(matrix: Matrix) -> tuple[Any, Any, Vector]:
+    """Rows, columns and values of the non-zeros, row by row, without scipy's conversion overhead."""
+    if isinstance(matrix, np.ndarray):
+        rows, columns = matrix.nonzero()
+        return rows, columns, matrix[rows, columns]
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices, matrix.data
+
+
 def largest(values: Matrix) -> float:
     """The largest magnitude in an array, and 0 in an empty one."""
     sizes = np.abs(values if isinstance(values, np.ndarray) else values.data)

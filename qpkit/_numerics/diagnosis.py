@@ -1,4 +1,8 @@
-"""Why a problem has no solution, or no interior: small linear programs, and a check of each answer."""
+"""Why a problem has no solution, or no interior: small linear programs, and a check of each answer.
+
+A program is accurate only relative to its largest number. So one that settles nothing is posed again,
+round the point that it found and on the scale of what is still in doubt.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -9,11 +13,15 @@ import scipy.sparse as sp
 from qpkit._numerics.checks import Matrix, Vector, largest
 from qpkit._numerics.factor import is_positive_definite
 from qpkit._numerics.form import SlackForm, SmoothForm
-from qpkit._numerics.kkt import NewtonSystem
 from qpkit._numerics.primal_dual import Point
+from qpkit._numerics.scales import ROUNDING, balanced_units
 from qpkit._numerics.stops import Finding
 from qpkit.problem import QP
 from qpkit.result import Status
+
+_ROUNDS = 6
+_FAR = 1e3  # a wall more than this many sizes away is at first brought in to there
+_DECIDABLE = 1e-12  # a margin under this share of its terms could be the data's own rounding
 
 
 def _unit_rows(matrix: Matrix, columns: Vector) -> tuple[Matrix, Vector]:
@@ -28,6 +36,10 @@ def _with_column(matrix: Matrix, value: float) -> Matrix:
     return sp.hstack([matrix, sp.csr_array(np.full((matrix.shape[0], 1), value))], format="csr")
 
 
+def _without_noise(values: Vector, share: float = 1e-10) -> Vector:
+    return np.where(np.abs(values) > share * largest(values), values, 0.0)
+
+
 class Diagnosis:
     """Each question is answered once, when first asked. `minimise(form, tolerance)` solves the programs."""
 
@@ -36,82 +48,93 @@ class Diagnosis:
 
     @cached_property
     def _scaled(self) -> tuple[Matrix, Vector, Vector]:
-        """M, with unit rows in balanced variables; its row factors; and the variables' units."""
-        form = self._form
-        units = NewtonSystem(SlackForm(form.qp.replace(Q=None))).scale[: form.n]
-        return *_unit_rows(form.M, units), units
+        """M and the right-hand sides' factors, with unit rows in balanced variables; and their units."""
+        units = balanced_units(self._form.M[: self._form.general])
+        return *_unit_rows(self._form.M, units), units
 
     @cached_property
-    def _least_violation(self) -> tuple[Vector, Vector]:
-        """Minimise the worst violation t. The multipliers then combine the rows into 0 ≥ t."""
+    def _feasibility(self) -> tuple[Vector, Vector | None]:
+        """Minimise the worst violation. Gives the point found, and multipliers that prove it above 0.
+
+        Farkas: if Mᵀw = 0 and z ≥ 0, every feasible point needs rhsᵀw ≤ 0.
+        """
         form, (M, factors, units) = self._form, self._scaled
-        p, rhs = form.equalities, form.rhs * factors
-        size = max(largest(rhs[:p]), rhs[p:].max(initial=0.0)) or 1.0
-        rows = _with_column(sp.vstack([M, -M[:p]]), 1.0)
-        t = np.append(np.zeros(form.n), 1.0)
-        sides = np.concatenate([rhs, -rhs[:p]]) / size
-        lp = SlackForm(QP(None, t, G=-rows, h=-sides, lb=np.where(t, 0.0, -np.inf)))
-        point = self._minimise(lp, 1e-13)
-        both = lp.multipliers(point.w).inequality
-        w = both[: rhs.size]
-        w[:p] -= both[rhs.size :]
-        return point.x[:-1] * size * units, w * factors
+        p, rhs, u, far = form.equalities, form.rhs * factors, np.zeros(form.n), _FAR
+        rows, t = _with_column(sp.vstack([M, -M[:p]]), 1.0), np.append(np.zeros(form.n), 1.0)
+        before = np.inf
+        for _ in range(_ROUNDS):
+            wanted, terms = rhs - M @ u, np.abs(rhs) + abs(M) @ np.abs(u)
+            wanted[np.abs(wanted) <= 4 * ROUNDING * terms] = 0
+            sides = np.concatenate([wanted, -wanted[:p]])
+            size = sides.max(initial=0.0)
+            if size == 0 or form.violation(u * units, strict=True) < 1e-11:
+                break
+            far, before = (far * _FAR if size > 0.1 * before else far), size
+            lp = SlackForm(
+                QP(None, t, G=-rows, h=np.minimum(-sides / size, far), lb=np.where(t, 0.0, -np.inf))
+            )
+            point = self._minimise(lp, 1e-13)
+            u, both = u + size * point.x[:-1], lp.multipliers(point.w).inequality
+            w = _without_noise(both[: rhs.size] - np.pad(both[rhs.size :], (0, form.m)))
+            margin, leftover = (rhs - M @ u) @ w, np.abs(M.T @ w)
+            doubt = (
+                _DECIDABLE * np.abs(rhs) + 1e-9 * form.row_floors * factors + ROUNDING * (abs(M) @ np.abs(u))
+            )
+            cancels = leftover.sum() * size <= 1e-6 * margin and largest(leftover) < 1e-9 * largest(w)
+            if cancels and margin > doubt @ np.abs(w) and rhs @ w > 0.5 * margin:
+                return u * units, w * factors / (rhs @ w)
+        return u * units, None
 
     @cached_property
     def infeasible(self) -> Finding | None:
-        """Farkas: if Mᵀw = 0 and z ≥ 0, every feasible point needs rhsᵀw ≤ 0."""
-        form = self._form
-        if form.rhs.size == 0:
+        form, w = self._form, self._feasibility[1]
+        if w is None:
             return None
-        (x, w), (_, factors, units) = self._least_violation, self._scaled
-        margin, terms = form.rhs @ w, np.abs(form.rhs) @ np.abs(w)
-        leftover = np.abs(form.M_transposed @ w) @ np.maximum(np.abs(x), units * terms)
-        if not (margin > 1e-9 * terms and leftover <= 1e-5 * margin):
-            return None
-        share = np.abs(w / factors)
+        share = np.abs(w / self._scaled[1])
         culprits = np.flatnonzero(share > 1e-3 * share.max())
         named = ", ".join(form.describe(row) for row in culprits[:4]) + (", …" if culprits.size > 4 else "")
         message = f"The problem is infeasible: no point meets all of these at once: {named}."
-        return Finding(Status.INFEASIBLE, message, certificate=form.multipliers(w / margin))
+        return Finding(Status.INFEASIBLE, message, certificate=form.multipliers(w))
 
-    def _recession(self, cost: Vector, level: bool) -> Vector | None:
-        """A direction that stays feasible for ever, on which Q vanishes and `cost` falls."""
-        form, (M, _, units) = self._form, self._scaled
-        if isinstance(form, SmoothForm) or largest(cost) == 0:
+    def _recession(self, level: bool) -> Vector | None:
+        """A feasible ray on which Q vanishes and q falls; or, if `level`, a slack grows at no cost."""
+        form, p = self._form, self._form.equalities
+        if isinstance(form, SmoothForm) or is_positive_definite(form.Q, -1e-10 * form.Q.diagonal()):
             return None
-        if is_positive_definite(form.Q, -1e-10 * form.Q.diagonal()):
-            return None
-        flat = sp.vstack([M[: form.equalities], _unit_rows(form.Q, units)[0]], format="csr")
-        rising = M[form.equalities :]
+        units = balanced_units(sp.vstack([sp.csr_array(form.M[: form.general]), sp.csr_array(form.Q)], "csr"))
+        M = _unit_rows(form.M, units)[0]
+        flat, rising, cost = sp.vstack([M[:p], _unit_rows(form.Q, units)[0]], "csr"), M[p:], form.c * units
         if level:
-            rising = sp.vstack([rising, _unit_rows(-form.c[None, :], units)[0]], format="csr")
-        cost = cost / largest(cost)
-        lp = QP(None, cost, -rising, np.zeros(rising.shape[0]), flat, np.zeros(flat.shape[0]), -1, 1)
-        d = self._minimise(SlackForm(lp), 1e-11).x
-        violation = max(largest(flat @ d), largest(np.minimum(rising @ d, 0)))
-        if largest(d) > 0.5 and -(cost @ d) > max(1e-9, 1e5 * violation) and violation < 1e-9:
-            return d * units / largest(d * units)
+            cost = -(rising.T @ np.ones(form.m))
+            rising = sp.vstack([rising, _unit_rows(-form.c[None, :], units)[0]], "csr")
+        rows, reach = sp.vstack([flat, -flat, rising], "csr"), np.ones(form.n)
+        while largest(cost):
+            cost = cost / largest(cost)
+            lp = QP(None, cost, -rising, 0, flat, np.zeros(flat.shape[0]), -reach, reach)
+            d = _without_noise(self._minimise(SlackForm(lp), 1e-11).x * reach, 1e-9)
+            violation = np.maximum(-(rows @ d), 0)
+            steep = largest(d) > 0.5 and -(cost @ d) > max(1e-9, 1e5 * largest(violation))
+            if steep and (violation <= np.minimum(1e-9, 1e-5 * (abs(rows) @ np.abs(d)))).all():
+                return d * units / largest(d * units)
+            # A gentle slope may be lost beside the steep ones, so hold their variables still and look again.
+            reach[np.abs(cost) > 1e-4] = 0
+            cost = cost * reach
         return None
 
     @cached_property
     def unbounded(self) -> Finding | None:
-        form = self._form
-        ray = self._recession(form.c * self._scaled[2], level=False)
-        if ray is None:
-            return None
-        x = self._least_violation[0] if form.rhs.size else np.zeros(form.n)
-        if form.residuals(x, np.zeros(form.rhs.size)).primal > 1e-7:
+        ray = self._recession(level=False)
+        if ray is None or self.infeasible or self._form.violation(self._feasibility[0], strict=True) > 1e-7:
             return None
         message = "The problem is unbounded: the objective falls for ever along result.certificate."
-        return Finding(Status.UNBOUNDED, message, x, ray)
+        return Finding(Status.UNBOUNDED, message, self._feasibility[0], ray)
 
     def no_solution(self) -> Finding | None:
         return self.infeasible or self.unbounded
 
     def no_centre(self) -> Finding | None:
         """A ray that costs nothing and lengthens a slack: the barrier falls along it for ever."""
-        C = self._scaled[0][self._form.equalities :]
-        if self._recession(-(C.T @ np.ones(C.shape[0])), level=True) is None:
+        if self._recession(level=True) is None:
             return None
         return Finding(
             Status.NO_CENTRE,
@@ -119,32 +142,66 @@ class Diagnosis:
             'the barrier has no minimiser. Bound the variables, or use method="mehrotra".',
         )
 
+    def _deepest(
+        self, M: Matrix, wanted: Vector, size: float, far: float, tolerance: float
+    ) -> tuple[Vector, Vector]:
+        """Maximise the distance t to the nearest wall, up to `size`. Gives the point and its multipliers."""
+        p, t = self._form.equalities, np.append(np.zeros(self._form.n), 1.0)
+        G, A, h = _with_column(-M[p:], 1.0), _with_column(M[:p], 0.0), np.minimum(-wanted[p:] / size, far)
+        point = self._minimise(
+            SlackForm(QP(None, -t, G, h, A, wanted[:p] / size, ub=np.where(t, 1.0, np.inf))), tolerance
+        )
+        return point.x[:-1] * size, point.w[: wanted.size]
+
+    def _is_inside(self, x: Vector, M: Matrix, rhs: Vector, size: float) -> bool:
+        """Whether every slack is clear of its own rounding error, and of the error in the equalities."""
+        p, excess = self._form.equalities, M @ x - rhs
+        noise = np.maximum(1e3 * largest(excess[:p]), 1e-13 * np.maximum(size, abs(M) @ np.abs(x)))
+        return bool((excess[p:] > noise[p:]).all())
+
     @cached_property
-    def interior_point(self) -> Vector | None:
-        """Maximise the distance t to the nearest wall, but no further than the size of the data."""
-        form = self._form
+    def _interior(self) -> tuple[Vector | None, bool]:
+        """A point strictly inside; or none, and whether that is proved."""
+        form, p = self._form, self._form.equalities
         M, factors = _unit_rows(form.M, np.ones(form.n))
-        p, rhs = form.equalities, form.rhs * factors
+        rhs = form.rhs * factors
         size = max(largest(rhs[:p]), rhs[p:].max(initial=0.0)) or min(1.0, largest(rhs) or 1.0)
-        t = np.append(np.zeros(form.n), 1.0)
-        G, A = _with_column(-M[p:], 1.0), _with_column(M[:p], 0.0)
-        lp = QP(None, -t, G, -rhs[p:] / size, A, rhs[:p] / size, ub=np.where(t, 1.0, np.inf))
-        for tolerance in (1e-6, 1e-13):  # only a thin region needs the second, accurate solve
-            x = self._minimise(SlackForm(lp), tolerance).x[:-1] * size
-            excess = M @ x - rhs
-            noise = max(1e3 * largest(excess[:p]), 1e-13 * max(size, largest(x)))
-            if excess[p:].min(initial=np.inf) > noise and largest(excess[:p]) < 1e-9 * size:
-                return x
-        return None
+        x = self._deepest(M, rhs, size, _FAR, 1e-6)[0]
+        if self._is_inside(x, M, rhs, size) and form.violation(x) < 1e-9:
+            return x, True
+        if self.infeasible:
+            return None, True
+
+        M, factors, units = self._scaled
+        rhs, u, far = form.rhs * factors, self._feasibility[0] / units, _FAR
+        doubt = 1e-13 * (np.abs(rhs) + form.row_floors * factors)
+        size = largest(u) or min(1.0, largest(rhs) or 1.0)
+        for _ in range(_ROUNDS):
+            move, w = self._deepest(M, rhs - M @ u, size, far, 1e-13)
+            u, w = u + move, _without_noise(w)
+            if self._is_inside(u, M, rhs, size) and form.violation(u * units) < 1e-9:
+                return u * units, True
+            # Where Mᵀw = 0, this combination of the slacks is the same at every point: the region's width.
+            width, leftover = -(rhs @ w), np.abs(M.T @ w)
+            if largest(leftover) < 1e-9 * w[p:].sum() and width <= doubt @ np.abs(w):
+                return None, True
+            size = max(min(abs(width), size), 1e-8 * size)
+        return None, False
+
+    @property
+    def interior_point(self) -> Vector | None:
+        return self._interior[0]
 
     def no_interior(self) -> Finding | None:
-        if self.interior_point is not None:
+        point, decided = self._interior
+        if point is not None:
             return None
-        return self.infeasible or Finding(
-            Status.NO_INTERIOR,
-            "This method assumes an interior point, one that meets every inequality strictly, and there is "
-            'none. Write inequalities that can only hold exactly as equalities, or use method="mehrotra".',
-        )
+        remedy = 'Write inequalities that can only hold exactly as equalities, or use method="mehrotra".'
+        if not decided:
+            doubt = "This method needs an interior point, and rounding error hides whether there is one."
+            return Finding(Status.INACCURATE, f"{doubt} {remedy}")
+        lack = "This method assumes an interior point, one that meets every inequality strictly,"
+        return self.infeasible or Finding(Status.NO_INTERIOR, f"{lack} and there is none. {remedy}")
 
     def broken_assumption(self) -> Finding | None:
         """What the papers' methods need: an interior point, and a bounded, non-empty set of solutions."""

@@ -1,7 +1,7 @@
 """What all five loops share: the record, the limit on steps, and the verdict. Only this says "optimal"."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any, TypeAlias, TypeVar
 
@@ -28,6 +28,7 @@ class Run:
     max_iterations: int
     trace: Trace = field(default_factory=Trace)
     stopped: Finding | None = None
+    printed: bool = False  # a paper's own stopping test is on trial, so a run that misses it has failed
 
     def follow(self, start: _State, facts: Facts, steps: Iterable[tuple[_State, Facts]]) -> _State:
         """Record the start, then each step until the loop ends or is stopped. Gives the last state."""
@@ -64,8 +65,25 @@ class Run:
     ) -> Result:
         """A run that fails is blamed on the problem only if `suspect` shows the problem to be at fault."""
         result = self.failure(self.stopped, x, w) if self.stopped else self.judge(x, w, allowed)
+        if self.stopped is LOST_PRECISION and not self.printed:
+            result = self._at_the_last_digit(x, w) or result
         finding = suspect(result)
         return self.failure(finding, x) if finding else result
+
+    def _at_the_last_digit(self, x: Vector, w: Vector) -> Result | None:
+        """A run that rounding error stopped may have arrived, or be as near as its huge terms allow."""
+        result, form = self.judge(x, w), self.form
+        if result.residuals is None or result.status == Status.OPTIMAL:
+            return result
+        primal, _, gap = result.residuals
+        hidden = abs(result.objective - form.qp.constant) / form.size(result.objective, x)
+        if hidden < 100 or max(primal, gap / hidden) > PROMISE:
+            return None
+        message = (
+            "The objective is right to six digits of its largest terms, but their rounding error hides the "
+            f"smaller ones, beside which the gap is {gap:.0e}. Shift or rescale the variables."
+        )
+        return replace(result, message=message)
 
     def judge(self, x: Vector, w: Vector, allowed: float | None = None) -> Result:
         """For a run that met its stopping rule, which is not the same as being optimal."""
@@ -78,7 +96,9 @@ class Run:
             message = (
                 f"The run stopped as asked, but its {worst} is {max(residuals):.0e}, above {needed:.0e}."
             )
-        return Result(status, message, x, form.evaluate(x)[0], self.trace, form.multipliers(w), residuals)
+        elif form.may_hide_infeasibility(x) and (finding := self.diagnosis.infeasible):
+            return self.failure(finding)
+        return Result(status, message, x, form.objective(x), self.trace, form.multipliers(w), residuals)
 
     def failure(self, finding: Finding, x: Vector | None = None, w: Vector | None = None) -> Result:
         (status, message, feasible, certificate), form, trace = finding, self.form, self.trace
@@ -88,4 +108,4 @@ class Run:
             objective = np.inf if status == Status.INFEASIBLE else np.nan
             return Result(status, message, np.full(form.n, np.nan), objective, trace, certificate=certificate)
         evidence = () if w is None else (form.multipliers(w), form.residuals(x, w))
-        return Result(status, message, x, form.evaluate(x)[0], trace, *evidence)
+        return Result(status, message, x, form.objective(x), trace, *evidence)

@@ -112,6 +112,8 @@ def _superlu(matrix: Any, order: str, threshold: float) -> Any:
     try:
         return splu(matrix, order, threshold, relax=1, panel_size=1, options={"SymmetricMode": not threshold})
     except RuntimeError as error:
+        if "alloc" in str(error).lower():
+            raise MemoryError("the sparse factors have filled in") from error
         raise RoundingError("the Newton system is singular") from error
 
 

@@ -21,26 +21,21 @@ from qpkit._numerics.checks import (
     as_positive_vector,
     as_vector,
     dense,
+    entries,
     largest,
 )
 from qpkit._numerics.factor import is_positive_definite, symmetric_product
+from qpkit._numerics.labels import INEQUALITIES, VARIABLES, agreed
+from qpkit._numerics.scales import ROUNDING, finest_part, lengths
 from qpkit.problem import QP, SmoothProblem, limiting_rows
 from qpkit.result import Multipliers, Residuals
 
 _SMALL = 150  # up to this many unknowns, dense arrays beat sparse ones
 
 
-def entries(matrix: Matrix) -> tuple[Any, Any, Vector]:
-    """Rows, columns and values of the non-zeros, row by row, without scipy's conversion overhead."""
-    if isinstance(matrix, np.ndarray):
-        rows, columns = matrix.nonzero()
-        return rows, columns, matrix[rows, columns]
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices, matrix.data
-
-
 class SlackForm:
     def __init__(self, qp: QP) -> None:
-        self.qp, self.c, self.n = qp, qp.c, qp.n
+        self.qp, self.c, self.n, self.labels = qp, qp.c, qp.n, qp._labels
         varies = qp.lb != qp.ub
         self._fixed = np.flatnonzero(~varies)
         self._limited = np.flatnonzero(limiting_rows(qp))
@@ -57,7 +52,7 @@ class SlackForm:
         self.small = self.n + self.general <= _SMALL
         self.M = self._stack_rows()
         self.M_transposed = self.M.T
-        self.Q = self._stored(qp.Q)
+        self.Q, self.cost = self._stored(qp.Q), largest(qp.c)
 
     def _stack_rows(self) -> Matrix:
         qp = self.qp
@@ -88,8 +83,14 @@ class SlackForm:
     def slack(self, x: Vector) -> Vector:
         return (self.M @ x - self.rhs)[self.equalities :]
 
+    def point(self, name: str, value: Any) -> Vector:
+        agreed(self.labels, name, value, VARIABLES)
+        return as_vector(name, value, self.n, "one for each variable")
+
     def for_each_term(self, name: str, value: Any, below: float = np.inf) -> Vector:
         """m positive numbers. They may also come with entries for the zero rows of G, which are dropped."""
+        if not (self.bounded.size and self._limited.size):  # or no labelled argument has one entry a term
+            agreed(self.labels, name, value, VARIABLES if self.bounded.size else INEQUALITIES)
         finite = np.flatnonzero(np.isfinite(self.qp.h))
         kept = np.append(np.isin(finite, self._limited), np.ones(self.bounded.size, bool))
         if kept.size > self.m and as_vector(name, value, limits=True).size == kept.size:
@@ -126,43 +127,114 @@ class SlackForm:
     @cached_property
     def _units(self) -> tuple[float, float]:
         """What counts as a length and a slope of size 1: that is 1, unless all the data are smaller."""
-        curvature, cost = float(self.Q.diagonal().max()), largest(self.c)
+        curvature, cost = float(self.Q.diagonal().max()), self.cost
         length = largest(self.rhs / self.row_sizes) or (cost / curvature if curvature else 0.0)
         length = min(1.0, length or 1.0)
         return length, min(1.0, max(cost, curvature * length) or 1.0)
 
-    def size(self, objective: float) -> float:
-        """What a gap is relative to: max(1, |q|), for data of ordinary size and no constant."""
-        return max(self._units[0] * self._units[1], min(abs(objective), abs(objective - self.qp.constant)))
+    @cached_property
+    def _own(self) -> tuple[Vector, Vector, Vector]:
+        """Each variable's own length and slope, and the size below which a row's error counts for nothing."""
+        length, curvature = self._units[0], self.Q.diagonal()
+        own = lengths(self.M, self.rhs, self.c, curvature, length)
+        rows = np.minimum(length * np.minimum(self.row_sizes, 1), 10 * (self._magnitudes[1] @ own))
+        return own, np.abs(self.c) + curvature * own, rows
+
+    def _finest(self, x: Vector) -> tuple[Vector, float, bool]:
+        """The variables' lengths at x, and the objective's finest part: see `finest_part`."""
+        reach = np.maximum(self._own[0], np.abs(x))
+        part, jump = finest_part(reach * (np.abs(self.c) + self.Q.diagonal() * reach))
+        return reach, part or np.inf, jump
+
+    def size(self, objective: float, x: Vector | None = None) -> float:
+        """What a gap is relative to: max(1, |q|), for data of ordinary size and no constant.
+
+        Given x, it is small enough that one huge term of the objective does not hide the others.
+        """
+        if x is None:
+            return self._size(objective, np.inf, False)
+        _, part, jump = self._finest(x)
+        return min(self._size(objective, part, jump), 100 * part if jump else np.inf)
+
+    def _size(self, objective: float, part: float, jump: bool) -> float:
+        floor = min(self._units[0] * self._units[1], part if jump else 100 * part)
+        return max(floor, min(abs(objective), abs(objective - self.qp.constant)))
 
     @cached_property
     def _magnitudes(self) -> tuple[Matrix, Matrix, Matrix]:
         M = abs(self.M)
         return abs(self.Q), M, M.T
 
+    def _misses(self, x: Vector) -> tuple[Vector, Vector, Vector]:
+        """Mx − rhs, the part of it that breaks the constraints, and the size of the terms in Mx."""
+        excess, p = self.M @ x - self.rhs, self.equalities
+        return (
+            excess,
+            np.concatenate([excess[:p], np.minimum(excess[p:], 0)]),
+            self._magnitudes[1] @ np.abs(x),
+        )
+
+    def violation(self, x: Vector, strict: bool = False) -> float:
+        """The primal residual. If `strict`, large terms excuse a row's rounding error, and no more."""
+        _, broken, terms = self._misses(x)
+        if strict:
+            return largest(_beyond_rounding(broken, 4 * (terms + np.abs(self.rhs))) / self.row_floors)
+        return self._primal(broken, terms)
+
+    def may_hide_infeasibility(self, x: Vector) -> bool:
+        """Whether x passes as feasible only because the terms of some row are huge."""
+        excess, broken, terms = self._misses(x)
+        unseen = np.where(excess < ROUNDING * terms, ROUNDING * terms, 0)
+        usual = self._units[0] * np.minimum(self.row_sizes, 1)
+        yardstick = np.minimum(usual, 100 * self.row_floors + np.abs(self.rhs))
+        return largest((np.abs(broken) + unseen) / yardstick) > 1e-6
+
+    @cached_property
+    def row_floors(self) -> Vector:
+        return np.where(self._own[2] > 0, self._own[2], self._units[0])
+
+    def _primal(self, broken: Vector, terms: Vector) -> float:
+        # |M||x| counts for little: far enough out, any point looks feasible beside it.
+        return largest(broken / (self.row_floors + np.abs(self.rhs) + 1e-3 * terms))
+
     def residuals(self, x: Vector, w: Vector) -> Residuals:
         """How far (x, w) is from the KKT conditions. Each equation is compared with its own terms."""
-        p, (length, slope) = self.equalities, self._units
-        abs_Q, abs_M, abs_M_transposed = self._magnitudes
+        p, (length, slope), (abs_Q, _, abs_M_transposed) = self.equalities, self._units, self._magnitudes
         objective, gradient = self.evaluate(x)
         w = np.concatenate([w[:p], np.maximum(w[p:], 0)])
-        excess = self.M @ x - self.rhs
-        violation = np.concatenate([excess[:p], np.minimum(excess[p:], 0)])
-        # |M||x| counts for little: far enough out, any point looks feasible beside it.
-        primal_terms = length * np.minimum(self.row_sizes, 1) + np.abs(self.rhs) + 1e-3 * (abs_M @ np.abs(x))
+        (excess, broken, row_terms), (reach, part, jump) = self._misses(x), self._finest(x)
         imbalance = gradient - self.M_transposed @ w
         curvature_terms = symmetric_product(abs_Q, np.abs(x))
-        dual_terms = slope + np.abs(gradient) + curvature_terms + abs_M_transposed @ np.abs(w)
+        dual_terms = np.abs(gradient) + curvature_terms + abs_M_transposed @ np.abs(w)
+        slopes = np.minimum(slope, 10 * np.where(self._own[1] > 0, self._own[1], part / reach))
         # The duality gap is the signed sum of these three. Magnitudes cannot cancel by luck.
-        gap = np.abs(excess[p:]) @ w[p:] + abs(excess[:p] @ w[:p]) + abs(x @ imbalance)
+        excess, unbalanced = _beyond_rounding(excess, row_terms), _beyond_rounding(imbalance, dual_terms)
+        gap = np.abs(excess[p:]) @ w[p:] + abs(excess[:p] @ w[:p]) + abs(x @ unbalanced)
         # Where xᵀQx is what is left of huge terms, its rounding error is a gap that no run can close.
-        noise = 1e-16 * (np.abs(x) @ curvature_terms) / max(length * slope, abs(objective - self.qp.constant))
+        varying = max(min(length * slope, 100 * part), abs(objective - self.qp.constant))
+        noise = 1e-16 * (np.abs(x) @ curvature_terms) / varying
+        gap /= self._size(objective, part, jump)
+        if jump:  # on the finer scale, a slack counts unless it is zero on its own row's scale
+            apart = np.abs(excess) > 1e-9 * self.row_floors + 1e-13 * row_terms
+            gap = max(gap, (np.abs(excess) * apart)[p:] @ w[p:] / (100 * part))
         errors = (
-            largest(violation / primal_terms),
-            largest(imbalance / dual_terms),
-            gap / self.size(objective) + noise,
+            self._primal(broken, row_terms),
+            largest(imbalance / (slopes + dual_terms)),
+            gap + noise,
         )
         return Residuals(*(float(error) if error == error else np.inf for error in errors))
+
+    def objective(self, x: Vector) -> float:
+        """To report: where the constant cancels most of the rest, in the widest arithmetic that there is."""
+        value = self.evaluate(x)[0]
+        if abs(value) < 1e-4 * abs(self.qp.constant):
+            wide = x.astype(np.longdouble)
+            value = float(wide @ (self.Q @ wide / 2 + self.c) + self.qp.constant)
+        return value
+
+
+def _beyond_rounding(values: Vector, terms: Vector) -> Vector:
+    return np.where(np.abs(values) <= ROUNDING * terms, 0.0, values)
 
 
 class SmoothForm(SlackForm):
@@ -170,19 +242,30 @@ class SmoothForm(SlackForm):
 
     def __init__(self, problem: SmoothProblem) -> None:
         super().__init__(QP.standard(None, np.zeros(problem.n), problem.A, problem.b))
-        self.problem = problem
+        self.problem, self.labels = problem, problem._labels
 
     def value(self, x: Vector) -> float:
         return float(as_vector("objective(x)", self.problem.objective(x.copy()), 1, "it is a number")[0])
 
     def gradient(self, x: Vector) -> Vector:
-        return as_vector("gradient(x)", self.problem.gradient(x.copy()), self.n, "one for each variable")
+        return self.point("gradient(x)", self.problem.gradient(x.copy()))
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         return self.value(x), self.gradient(x)
 
+    @cached_property
+    def _own(self) -> tuple[Vector, Vector, Vector]:
+        own, _, rows = super()._own
+        return own, np.zeros(self.n), rows
+
+    def _finest(self, x: Vector) -> tuple[Vector, float, bool]:
+        """The data say nothing of a general function's parts."""
+        return self._own[0], np.inf, False
+
     def move_to(self, x: Vector) -> None:
-        H = as_matrix("hessian(x)", self.problem.hessian(x.copy()), self.n)
+        H = self.problem.hessian(x.copy())
+        agreed(self.labels, "hessian(x)", H, VARIABLES, VARIABLES)
+        H = as_matrix("hessian(x)", H, self.n)
         if H.shape[0] != self.n:
             raise ProblemError(f"hessian(x) has shape {H.shape}, but must be {self.n} by {self.n}.")
         if largest(H) and not is_positive_definite(H, np.full(self.n, 1e-8 * largest(H))):

@@ -13,10 +13,11 @@ dependent. Iterative refinement then takes that tiny diagonal back out.
 import numpy as np
 import scipy.sparse as sp
 
-from qpkit._numerics.checks import RoundingError, Vector, dense, largest
+from qpkit._numerics.checks import RoundingError, Vector, dense, entries, largest
 from qpkit._numerics.condense import CondensedLU
 from qpkit._numerics.factor import BlockCholesky, DenseLU, SparseLU
-from qpkit._numerics.form import SlackForm, entries
+from qpkit._numerics.form import SlackForm
+from qpkit._numerics.memory import room_for
 
 _SHIFT = 1e-10
 _SHIFT_WITH_PIVOTING = 1e-14
@@ -43,7 +44,9 @@ class NewtonSystem:
         blocks = not form.small and (isinstance(form.Q, np.ndarray) or mostly_rows)
         self._pivot, self._trusted = form.small, False
         self._balance, self._shift_pattern = np.ones(n + general), self._signs
-        self._matrix = self._blocks() if blocks else self._whole()
+        # Dense blocks hold Q scaled and its factor, and the equalities twice.
+        with room_for(f"The Newton system of {n} variables", blocks * n * (2 * n + 2 * form.equalities)):
+            self._matrix = self._blocks() if blocks else self._whole()
 
     def _equilibrate(self) -> Vector:
         """Ruiz scaling, judged by the constraints and by Q's diagonal."""

@@ -41,10 +41,9 @@ def drive(
     target: Vector,
     steps: Iterable[tuple[Point, Vector, float, Step]],
     factor: float,
-    stop: str,
     full: bool,
 ) -> Result:
-    """`factor` is that of δ, `stop` names the stopping test, and `full` steps are undamped."""
+    """`factor` is that of δ, and `full` steps are undamped."""
     form, lowest, highest = run.form, int(target.argmin()), int(target.argmax())
 
     def recorded() -> Iterator[tuple[Point, Facts]]:
@@ -65,12 +64,12 @@ def drive(
     def suspect(result: Result) -> Finding | None:
         # A point that meets the linear equations shows that the assumptions hold.
         doubtful = result.status != Status.OPTIMAL and not max(form.residuals(last.x, last.w)[:2]) < 1e-9
-        stalled = run.stopped is LOST_PRECISION or (result.status == Status.INACCURATE and stop == "gap")
+        stalled = run.stopped is LOST_PRECISION or (result.status == Status.INACCURATE and not run.printed)
         return run.diagnosis.broken_assumption() if doubtful or stalled else None
 
     last = run.follow(first, first.facts() | {"mu": target.item(highest), "target": target}, recorded())
     # The printed rules take ε as absolute, and their theory promises xᵀz ≤ 2ε. They are held to that.
-    allowed = run.tolerance * (1 if stop == "gap" else 2 / max(1, form.size(last.objective)))
+    allowed = run.tolerance * (2 / max(1, form.size(last.objective)) if run.printed else 1)
     return run.verdict(last.x, last.w, suspect, allowed)
 
 

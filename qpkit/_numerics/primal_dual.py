@@ -37,15 +37,19 @@ class Point:
         self.z = w[form.equalities :]
         self.products = s * self.z
         self.gap = float(s.dot(self.z))
-        self.objective, gradient = form.evaluate(x)
-        self.dual_residual = form.M_transposed @ w - gradient
+        self.objective, self._gradient = form.evaluate(x)
+        self.dual_residual = form.M_transposed @ w - self._gradient
         self.primal_residual = form.rhs - form.M @ x
         self.primal_residual[form.equalities :] += s
         self.misses = largest(self.primal_residual), largest(self.dual_residual)
         self._factorised = False
 
-    def newton_step(self, pull: Vector, rough: bool = False) -> Step:
-        """Solve zΔs + sΔz = pull with the linear equations. A second step reuses the factorisation."""
+    def newton_step(self, pull: Vector, rough: bool = False, sigma: float = 0.0) -> Step:
+        """Solve zΔs + sΔz = pull with the linear equations. A second step reuses the factorisation.
+
+        Where the region has no interior, z grows like the gap over the residual. So once the multipliers
+        dwarf the force that they balance, a step keeps the share `sigma` of the residuals, as of the gap.
+        """
         (system, residuals, balanced), p = self.newton, self.form.equalities
         if not self._factorised:
             if balanced:
@@ -54,9 +58,14 @@ class Point:
             self._factorised = True
         f = self.dual_residual if residuals else np.zeros(self.x.size)
         g = self.primal_residual.copy() if residuals else np.zeros(self.w.size)
+        if sigma and self._multipliers_cancel():
+            f, g = (1 - sigma) * f, (1 - sigma) * g
         g[p:] += pull / self.z
         dx, dw = system.solve(f, g, rough)
         return Step(dx, dw, (pull - self.s * dw[p:]) / self.z, dw[p:], pull)
+
+    def _multipliers_cancel(self) -> bool:
+        return largest(self.w * self.form.row_sizes) > 1e3 * max(largest(self._gradient), self.form.cost)
 
     def longest(self, step: Step) -> float:
         """The step length at which some s or z first reaches zero."""

@@ -22,10 +22,11 @@ class Progress:
         now = np.array([*point.misses, point.gap])
         fell = now < 0.7 * self._lowest
         self._idle, self._lowest = (0 if fell.any() else self._idle + 1), np.where(fell, now, self._lowest)
-        if point.gap <= max(self._tolerance, PROMISE) * point.form.size(point.objective):
+        size = point.form.size(point.objective)
+        if point.gap <= max(self._tolerance, PROMISE) * size:
             error = max(point.form.residuals(point.x, point.w))
             if error < self._error:
                 self.best, self._error = (point if error <= PROMISE else None), error
         if self._error <= self._tolerance or (self.best and self._idle >= 3):
             return True
-        return self._idle >= _PATIENCE and bool(self._hopeless())
+        return self._idle >= _PATIENCE and (point.gap < 1e-16 * size or bool(self._hopeless()))

@@ -7,6 +7,7 @@ import numpy as np
 from qpkit._numerics.checks import ProblemError, RoundingError, Vector, as_vector, largest
 from qpkit._numerics.form import SlackForm
 from qpkit._numerics.kkt import NewtonSystem
+from qpkit._numerics.labels import EQUALITIES, agreed
 from qpkit._numerics.primal_dual import Newton, Point
 
 
@@ -47,7 +48,7 @@ def given_start(rough: Point, x0: Any, y0: Any, z0: Any, target: Vector | None) 
     """The caller's start, completed. It may miss every linear equation, but not a bound."""
     form = rough.form
     p, bounds = form.equalities, form.general - form.equalities
-    x = as_vector("x0", x0, form.n, "one for each variable")
+    x = form.point("x0", x0)
     s = form.slack(x)
     for row in np.flatnonzero(s[bounds:] <= 0)[:1]:
         raise ProblemError(
@@ -57,6 +58,7 @@ def given_start(rough: Point, x0: Any, y0: Any, z0: Any, target: Vector | None) 
     s = np.where(s > 0, s, rough.s)
     y = np.zeros(p)
     if y0 is not None:
+        agreed(form.labels, "y0", y0, EQUALITIES)
         y[: form.qp.b.size] = as_vector("y0", y0, form.qp.b.size, "one for each row of A")
     if z0 is None:
         z0 = (rough.gap / form.m if target is None else target) / s

@@ -14,6 +14,7 @@ from qpkit.problem import QP
 
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
+_SENSE_COMMENT = re.compile(r"\s*\*\s*SENSE\s*:\s*((MAX|MIN)(IMI[SZ]E)?)\s*", re.IGNORECASE)  # PuLP's
 _UNSUPPORTED = {"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS"}
 _HEADERS_WITH_A_VALUE = {"OBJSENSE", "OBJNAME", "QSECTION", "QMATRIX", "QUADOBJ", "QCMATRIX", "CSECTION"}
 
@@ -76,6 +77,7 @@ class _Reader:
         self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
+        self.only_bounded: dict[int, str] = {}
         self.set_names: dict[str, str] = {}
         self.sections: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._sense,
@@ -93,7 +95,9 @@ class _Reader:
     def read(self, lines: list[str]) -> None:
         for self.line, text in enumerate(lines, 1):  # noqa: B020
             words = text.split()
-            if not words or self._starts_comment(words[0], text):
+            if (sense := _SENSE_COMMENT.fullmatch(text)) and not self.rows and self.section != "OBJSENSE":
+                self._sense([sense[1]])
+            if not words or self._is_comment(words, text):
                 continue
             if self.section == "ENDATA":
                 raise ProblemError("there is more after ENDATA. A file holds one problem, and ends there.")
@@ -107,11 +111,22 @@ class _Reader:
             raise ProblemError("the file has no variables: COLUMNS is missing or empty.")
         self.objective = self._objective_row()
 
-    def _starts_comment(self, word: str, text: str) -> bool:
-        return text[0] in "*#" or (word[0] == "*" and word not in self.columns)
+    def _is_comment(self, words: list[str], text: str) -> bool:
+        """A name may begin with * too, as Xpress's *RHS* does. A row and a number after it show that."""
+        first, bare = words[0], words[0].lstrip("*")
+        if first[0] != "*" or not bare.strip("*"):
+            return first[0] == "*" or text[0] == "#"
+        if text[0] == "*" and not first.endswith("*"):
+            return True
+        if first in self.columns:
+            return False
+        crossed_out = bare in self.columns or bare.upper() == self.set_names.get(self.section)
+        has_entry = len(words) > 2 and words[1] in self.rows and _NUMBER.fullmatch(words[2])
+        return crossed_out or not (has_entry and self.section in ("COLUMNS", "RHS", "RANGES"))
 
     def _without_comment(self, words: list[str]) -> list[str]:
         first = 1 if words[0].upper() in (*self.sections, "ENDATA") else 2
+        first += self.section == "BOUNDS" and len(words) > 2 and bool(re.fullmatch(r"\*\w+\*", words[2]))
         for index, word in enumerate(words[first:], first):
             if word[0] in "*$" and word not in self.rows and word not in self.columns:
                 return words[:index]
@@ -217,7 +232,7 @@ class _Reader:
                 _number(words.pop(), finite=False)  # some writers add a value that means nothing
         else:
             raise ProblemError(f"the bound type is {kind[:40]!r}, but must be UP, LO, FX, FR, MI or PL.")
-        column = self.columns[words[-1]]
+        column = self._bounded_column(words[-1])
         if len(words) == 3:
             self._one_set(words[1])
         if kind in ("LO", "FX", "FR", "MI"):
@@ -226,6 +241,16 @@ class _Reader:
             self.upper[column] = value if kind in ("UP", "FX") else math.inf
         if self.lower.get(column) == math.inf or self.upper.get(column) == -math.inf:
             raise ProblemError(f"column {words[-1]!r} has a bound that no point can meet.")
+
+    def _bounded_column(self, name: str) -> int:
+        """A variable with no cost and in no row may be left out of COLUMNS."""
+        try:
+            return self.columns[name]
+        except ProblemError:
+            if name.upper() == self.set_names.get("BOUNDS") or _NUMBER.fullmatch(name):
+                raise
+            self.only_bounded[self.columns.add(name)] = name
+            return self.columns[name]
 
     def _curvature(self, words: list[str]) -> None:
         self._expect(words, (3, 5), "a column, then one or two pairs of column and value")
@@ -254,6 +279,11 @@ class _Reader:
             name = list(self.columns)[freed[0]]
             warnings.warn(
                 f"{name!r} has a negative upper bound and no lower one, so that is −∞.", stacklevel=4
+            )
+        curved = {i for i, _, _ in self.quadratic}
+        if idle := [name for j, name in self.only_bounded.items() if j not in curved]:
+            warnings.warn(
+                f"{idle[0]!r} appears only in BOUNDS, so it is a new variable. Is it misspelt?", stacklevel=4
             )
         lb[freed], lb[list(self.lower)] = -np.inf, list(self.lower.values())
         ub[list(self.upper)] = list(self.upper.values())

@@ -8,6 +8,7 @@ import numpy as np
 from qpkit._numerics.checks import RoundingError, check_count, check_name, check_number
 from qpkit._numerics.driver import Run
 from qpkit._numerics.form import form_of
+from qpkit._numerics.memory import room_for
 from qpkit._numerics.stops import LOST_PRECISION, Stop
 from qpkit.methods.barrier import barrier
 from qpkit.methods.mehrotra import diagnose, mehrotra
@@ -49,11 +50,12 @@ def solve(
     another function of yours raises ends the run, and reaches you unchanged.
     """
     check_options(method, options)
-    form = form_of(problem, smooth=method == "weighted-barrier")
     tolerance = check_number("tolerance", options.pop("tolerance", 1e-8), 0, 1)
     limit = check_count("max_iterations", options.pop("max_iterations", _MOST_STEPS[method]))
-    run = Run(form, diagnose(form), tolerance, limit, Trace(watch))
-    with np.errstate(all="ignore"):  # a run that overflows ends with a status, not with warnings
+    # A run that overflows ends with a status, not with warnings.
+    with np.errstate(all="ignore"), room_for("Solving the problem"):
+        form = form_of(problem, smooth=method == "weighted-barrier")
+        run = Run(form, diagnose(form), tolerance, limit, Trace(watch))
         try:
             return METHODS[method](run, **options)
         except Stop as stop:  # there was no start to be had

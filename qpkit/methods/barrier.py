@@ -63,12 +63,12 @@ def barrier(
     rescue = exact if check_switch("safeguard", safeguard) else None
     rule = barrier_run.Safeguard(run, barrier_rule(step, tau), rescue)
     sigma = check_number("sigma", sigma, 0, barrier_run.SLOWEST_SHRINK)
-    check_name("schedule", schedule, ("centred", "printed"))
+    run.printed = check_name("schedule", schedule, ("centred", "printed")) == "printed"
     eta0 = None if eta0 is None else check_number("eta0", eta0)
 
     newton, m, epsilon = barrier_run.start(run, x0), run.form.m, run.tolerance
-    eta = eta0 or newton.size() / max(m, 1)
-    if schedule == "printed":
+    eta = eta0 or run.form.size(newton.objective) / max(m, 1)
+    if run.printed:
         steps = printed_steps(newton, eta, sigma, rule, epsilon)
     else:
         steps = barrier_steps(newton, eta, sigma, rule, lambda eta: m * eta <= epsilon * newton.size())

@@ -27,13 +27,13 @@ def mehrotra_steps(
 
         # Correct: aim at σμ instead, and cancel the product ΔsΔz that Newton's method drops.
         target = sigma * point.gap / max(point.s.size, 1)
-        step = point.newton_step(target - point.products - predictor.s * predictor.z)
+        step = point.newton_step(target - point.products - predictor.s * predictor.z, sigma=sigma)
         moved = point.moved(step, min(1.0, 0.995 * point.longest(step)))
 
         # That product is only a guess. Where it raises the gap of a feasible point, the method can circle.
         if moved.gap > point.gap and point.is_nearly_feasible():
             sigma = 0.3
-            step = point.newton_step(sigma * point.products.mean() - point.products)
+            step = point.newton_step(sigma * point.products.mean() - point.products, sigma=sigma)
             moved = point.moved(step, min(1.0, 0.9 * point.longest(step)))
 
         yield moved, sigma, reach, point.x + reach * predictor.x
@@ -47,7 +47,8 @@ def mehrotra(run: Run) -> Result:
         result = run.judge(x, point.w)
         if result.status == Status.OPTIMAL:
             return result
-    return run.failure(run.diagnosis.no_solution() or run.stopped or LOST_PRECISION, point.x, point.w)
+    run.stopped = run.stopped or LOST_PRECISION
+    return run.verdict(point.x, point.w, lambda _: run.diagnosis.no_solution())
 
 
 def _best_point(run: Run, hopeless: Callable[[], object] = lambda: False) -> Point:

@@ -67,5 +67,6 @@ def _follow(
     point, target = path_run.start(run, options.start, options.residuals, target, target_from)
     choose_theta, finished = options.theta_rule(target), options.stopping_test(target, run.tolerance)
     steps = path_steps(point, target, options.k, options.pull, choose_theta, options.alpha, finished)
+    run.printed = options.stop != "gap"
     measure = factor(options.power, options.psi)
-    return path_run.drive(run, point, target, steps, measure, options.stop, full=options.damping is None)
+    return path_run.drive(run, point, target, steps, measure, full=options.damping is None)

@@ -106,9 +106,9 @@ class PathOptions:
         m, highest = first.size, int(first.argmax())
 
         def optimal(point: Point, target: Vector) -> bool:
-            wanted = epsilon * point.form.size(point.objective)
-            if point.gap > wanted:
+            if point.gap > epsilon * point.form.size(point.objective):
                 return False
+            wanted = epsilon * point.form.size(point.objective, point.x)
             # Far past the gap that was asked for, the residuals are not going to follow.
             return point.gap < 1e-4 * wanted or max(point.form.residuals(point.x, point.w)) <= epsilon
 

@@ -39,7 +39,7 @@ def weighted_barrier_steps(
         else:  # done: full steps, until the forces balance. A quadratic needs only one.
             newton.move(1.0)
             yield rho, line, 1.0
-            if settled():
+            if small_enough(rho) and settled():
                 return
 
 
@@ -59,11 +59,11 @@ def weighted_barrier(
     shrink = form.for_each_term("shrink", shrink, below=barrier_run.SLOWEST_SHRINK)
     rho = None if rho is None else form.for_each_term("rho", rho)
     centring = check_number("centring", centring, 0, 1)
-    printed = check_name("stop", stop, ("gap", "weights")) == "weights"
+    run.printed = check_name("stop", stop, ("gap", "weights")) == "weights"
     newton, closing_steps = barrier_run.start(run, x0), iter(range(1, _CLOSING_STEPS + 1))
 
     def enough() -> float:
-        return run.tolerance * (1 if printed else newton.size())
+        return run.tolerance * (1 if run.printed else newton.size())
 
     def shrunk(rho: Vector) -> Vector:
         """A weight that no longer matters waits for the others, or its slack would round to zero."""
@@ -71,14 +71,14 @@ def weighted_barrier(
 
     def small_enough(rho: Vector) -> bool:
         newton.has_centre = True
-        return bool((np.linalg.norm(rho) if printed else rho.sum()) <= enough())
+        return bool((np.linalg.norm(rho) if run.printed else rho.sum()) <= enough())
 
     def settled() -> bool:
         return (
             next(closing_steps) == _CLOSING_STEPS or form.residuals(newton.x, newton.w).dual <= run.tolerance
         )
 
-    first = np.full(form.m, newton.size() / max(form.m, 1)) if rho is None else rho
+    first = np.full(form.m, form.size(newton.objective) / max(form.m, 1)) if rho is None else rho
     guard = barrier_run.Safeguard(run, rule, bisection, good)
     steps = weighted_barrier_steps(newton, first, centring, shrunk, guard, small_enough, settled)
     return barrier_run.drive(run, newton, guard, steps)
