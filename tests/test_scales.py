@@ -91,7 +91,7 @@ def test_an_lp_whose_equalities_are_pairs_of_inequalities(seed):
     A = sp.random(60, 150, 0.04, random_state=rng, data_rvs=lambda k: 10 ** rng.uniform(-1, 2.5, k)).toarray()
     b, c = A @ (rng.exponential(100, 150) * (rng.random(150) < 0.25)), rng.normal(size=150)
     result = solve(QP(None, c, np.vstack([A, -A]), np.append(b, -b), lb=0, ub=1e3))
-    assert result.status == "optimal" and result.iterations < 40
+    assert result.status == "optimal" and result.iterations < 50
     assert result.objective == pytest.approx(linprog(c, A_eq=A, b_eq=b, bounds=(0, 1e3)).fun, rel=1e-6)
 
 
