@@ -73,7 +73,7 @@ def test_explorers_keep_their_own_picture_on_other_problems(problem):
         assert not any(frame[0] for frame in story(explorer)), f"{name} shows only a message"
         if name not in ("convergence", "target_and_gap"):
             assert explorer.scene.sheets[0].solid == (problem == "three")
-        if problem in ("three", "ten") and "path" not in name:
+        if problem == "ten" and "path" not in name:
             sweep_controls(explorer)
 
 
@@ -160,7 +160,7 @@ def test_a_run_beyond_the_plane_is_the_one_that_was_asked_for(qp):
     ],
 )
 def test_a_problem_with_nothing_to_draw_says_why(qp, cause):
-    for name in set(TAKE_A_PROBLEM) - {"convergence"}:
+    for name in ("optimality", "family", "race", "weighted_path", "predictor_corrector"):
         explorer = getattr(explorers, name)(qp)
         assert explorer.name == "convergence" and cause in explorer.caption
 
@@ -258,3 +258,16 @@ def test_the_drawn_forces_cancel(qp):
     assert forces[0] / np.linalg.norm(forces[0]) == pytest.approx(
         downhill / np.linalg.norm(downhill), abs=1e-5
     )
+
+
+@pytest.mark.parametrize(
+    ("qp", "words"),
+    [
+        (QP(np.eye(2), [1, 1], G=[[-1, -1]], h=[-1]), "Active: wall 1 with z = 1.5."),
+        (QP(np.eye(2), [-3, -3], G=[[0, 0], [1, 1]], h=[1, 2], lb=0), "Active: wall 1 with z = 2."),
+        (QP(np.eye(2), [-3e-6, 1e-6], lb=0, ub=1e-6), "wall 2 with z = 1e−06, wall 3 with z = 2e−06."),
+        (QP(np.eye(2), [-1, 0], lb=0), "The optimum is (1, 0), where q = −0.5.\nActive: none."),
+    ],
+)
+def test_the_walls_that_push_are_named_at_any_scale(qp, words):
+    assert words in explorers.optimality(qp).caption

@@ -116,7 +116,7 @@ PANELS = [
     lambda: explorers.rerun("leulmi", 4, sizes=1, added=[]),
     lambda: explorers.rerun("chaghoub", "I", sizes=1, added=[]),
     lambda: explorers.rerun("souli", 2, sizes=1, added=[]),
-    lambda: explorers.rerun("moussaoui", "2.8", sizes=1),
+    lambda: explorers.rerun("moussaoui", "2.8", sizes=1, epsilon=1e-3),
     lambda: explorers.iterations_against_n(largest=16),
 ]
 

@@ -89,7 +89,7 @@ def _convergence(qp: QP, first: str, reason: str, own: dict[str, Any]) -> Explor
             values = np.maximum(trace[name], 1.3 * left.limits[1][0])
             draw_history(left, look, values, first=len(trace) + 1 - len(values))
         draw_history(right, "exact", distance, label="distance from the last objective")
-        return words + (f"\nThe objective is {result.objective:.8g}." if good else ""), trace.table()
+        return words + (f"\nThe objective is {result.objective:.8g}.".replace("-", "−") * good), trace.table()
 
     alt = "Two logarithmic plots against the step number: the gap and residuals, and the objective's error."
     return Explorer(

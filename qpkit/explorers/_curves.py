@@ -30,7 +30,6 @@ class Window:
         if line.alpha_hat < self.end:  # a logarithm rises only very near its wall
             near = line.alpha_hat * (1 - np.logspace(-2, -12, 24))
             self.alphas = np.sort(np.r_[self.alphas, near])
-        self._taken: list[Vector] = []  # curves and labels, in shares of the window, for `label` to avoid
 
     def panel(self, title: str, ylabel: str = "G(α)", width: float = 1.15) -> Panel:
         return Panel(title, "step length α", ylabel, (0, self.end), self.ylim, width=width)
@@ -47,41 +46,9 @@ class Window:
 
     def draw(self, pen: Pen, name: str, curve: Any, step: float = np.nan) -> None:
         """A curve, and a dot on it at its step."""
-        values = self.clipped(curve(self.alphas))
-        self._taken.append(self._shares(values))
-        pen.line(name, self.alphas, values)
+        pen.line(name, self.alphas, self.clipped(curve(self.alphas)))
         if 0 < step <= self.end:
             pen.dot(name, step, curve(step))
-
-    def _shares(self, values: Vector) -> Vector:
-        """A curve's points in shares of the window, close enough together to stand for its steep parts."""
-        low, high = self.ylim
-        points = np.column_stack([self.alphas / self.end, ((values - low) / (high - low)).clip(-0.1, 1.1)])
-        points = points[np.isfinite(points).all(axis=1)]
-        if len(points) < 2:
-            return np.zeros((0, 2))
-        travelled = np.r_[0, np.abs(np.diff(points, axis=0)).sum(axis=1).cumsum()]
-        even = np.arange(0, travelled[-1], 0.025)
-        return np.column_stack([np.interp(even, travelled, each) for each in points.T])
-
-    def label(self, pen: Pen, name: str, words: str, curve: Any) -> None:
-        """Words beside a curve, where they are furthest from the curves and labels drawn so far."""
-        half, (low, high) = np.array([0.012 + 0.011 * len(words), 0.04]), self.ylim
-        on = self._shares(self.clipped(curve(self.alphas)))
-        sides = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]]) * (half + 0.008)
-        places = (on[:, None] + sides).reshape(-1, 2)
-        places = places[((places > half) & (places < 1 - half)).all(axis=1)]
-        if not len(places):
-            return
-        others = [each for each in self._taken if not np.array_equal(each, on)]
-
-        def room(points: Vector) -> Vector:
-            return (np.abs(places[:, None] - points) / half).max(axis=2).min(axis=1, initial=9)
-
-        clear = np.minimum(room(np.vstack([np.zeros((0, 2)), *others])), 3) - 5 * (room(on) < 1)
-        across, up = place = places[(clear + 0.1 * places[:, 0]).argmax()]
-        self._taken.append(place + np.outer([-1, 0, 1], [half[0], 0]))
-        pen.text(words, across * self.end, low + up * (high - low), style=name)
 
     def draw_G(self, pen: Pen) -> None:
         self.draw(pen, "G", self.line.G, self.best)

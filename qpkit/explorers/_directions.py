@@ -116,7 +116,7 @@ def target_and_gap(
                 epsilon,
                 floor=1e-5 * epsilon,
             ),
-            legend={"central-path": "target mμ", "iterates": f"gap {gap}"},
+            legend={"central-path": "target nμ" if stage.standard else "target mμ", "iterates": f"gap {gap}"},
         )
         pen.horizontal("bound", epsilon, label="ε")
         pen.text("ε", pen.limits[0][0], epsilon, "left", "bottom")
@@ -153,7 +153,7 @@ def predictor_corrector(
         fast = stage.remembered("fast", lambda: solve(stage.qp).trace)
         result = solve(stage.qp, "central-path", theta=theta, mu0=fast.gap[0] / stage.m, max_iterations=5000)
         slow, gaps = result.trace, history_panel("The gaps", "gap", fast.gap, result.trace.gap, floor=1e-9)
-        gaps = gaps._replace(xlim=(0.7, 1.3 * max(len(fast), len(slow), 5)), log="xy")
+        gaps = gaps._replace(xlim=(0.6, 1.3 * max(len(fast), len(slow), 5)), log="xy")
 
         def draw(canvas: Canvas, step: int, beat: int) -> str:
             now = step if beat else step - 1

@@ -106,21 +106,27 @@ def draw_bowl(pen: Pen, plane: Plane, steepness: float, set_costs: Callable[[Vec
     low, high = np.transpose(plane.limits)
     middle, spans = (low + high) / 2, high - low
     if has_bottom(plane):
-        place, words = np.linalg.solve(plane.Q, -plane.c), "bottom of the bowl"
+        place = np.linalg.solve(plane.Q, -plane.c)
 
         def moved(*place: float) -> Any:
             return set_costs(-plane.Q @ np.clip(place, low, high))
     else:
         scale = 0.2 * spans.min() / steepness
-        place, words = middle - scale * (plane.Q @ middle + plane.c), "downhill"
+        place = middle - scale * (plane.Q @ middle + plane.c)
         pen.arrow("model", middle, place)
 
         def moved(*place: float) -> Any:
             return set_costs((middle - np.clip(place, low, high)) / scale - plane.Q @ middle)
 
-    beyond = np.abs((place - middle) / (0.48 * spans)).max()
-    across, up = middle + (place - middle) / max(1.0, beyond)
-    pen.handle("bowl", across, up, moved, style="bowl", label=words + " (further out)" * int(beyond > 1.05))
+    across, up = middle + (place - middle) / max(1.0, np.abs((place - middle) / (0.48 * spans)).max())
+    pen.handle("bowl", across, up, moved, style="bowl")
+
+
+def bowl_words(plane: Plane) -> str:
+    if not has_bottom(plane):
+        return "downhill"
+    inside = region.within(plane.limits, np.linalg.solve(plane.Q, -plane.c))
+    return "bottom of the bowl" if inside else "towards the bowl's bottom"
 
 
 def is_open(plane: Plane) -> bool:

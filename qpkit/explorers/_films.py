@@ -147,7 +147,7 @@ class PathFilm:
         target, gap = f"the {largest}target", f"{self.letter}ᵀz"
         size = number(self.targets[step].max())
         if step == 0:
-            words = f"The start: {target} is {size}, and δ = {number(self.after[0])}."
+            words = f"The start: {target} is {size}, and δ = {number(round(self.after[0], 6))}."
         elif now < step:
             words = f"Step {step}: {target} falls to {size}, which takes δ to {number(self.before[now])}."
         else:

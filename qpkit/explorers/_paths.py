@@ -203,8 +203,8 @@ def weighted_path(
     if weights is not None or x0 is not None:
         stage.unused("the weights are given", ratio=ratio)
         ratio = _Weights.ratio(first, wall)
-    controls = {"ratio": log_slider("its ω² ÷ the others'", 8.0 if ratio is None else ratio, 0.01, 100)}
-    controls = {"wall": slider("which wall", wall, 1, stage.m, 1)} | controls
+    controls = {"ratio": log_slider("its ω² ÷ the others' mean", 8.0 if ratio is None else ratio, 0.01, 100)}
+    controls = {"wall": slider("wall to weight", wall, 1, stage.m, 1)} | controls
     state, thesis = _Weights(stage, first, controls), PRESETS["moussaoui-weighted"]
 
     def theory(target: Vector) -> float:

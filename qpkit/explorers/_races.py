@@ -73,7 +73,7 @@ class _Race:
         self.errors = {label: np.maximum(stage.errors(run.objectives), _FLOOR) for label, run in runs.items()}
         self.chart = history_panel("The race", "relative error in q", *self.errors.values(), width=1.1)
         if self.steps > 4 * max(self.counts.min(), 5):  # or the quick runners are a smear at the left
-            self.chart = self.chart._replace(xlim=(0.7, 1.3 * self.steps), log="xy")
+            self.chart = self.chart._replace(xlim=(0.6, 1.3 * self.steps), log="xy")
         self.legend = {looks[label]: label for label in runs}
         if any(run.replaced.size for run in runs.values()):
             self.legend["replaced"] = "replaced step"

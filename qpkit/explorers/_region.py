@@ -13,6 +13,7 @@ from qpkit.figures.pen import Pen
 from qpkit.planar import Drawn, Plane
 
 MOST_NUMBERS = 12  # more walls than this are neither numbered nor dragged
+_CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 70, endpoint=False)) for f in (np.cos, np.sin)])
 _OUTWARD = np.r_[np.linspace(0, 0.95, 26) ** 2, 1 - np.logspace(-1.2, -9, 12)]
 
 
@@ -128,20 +129,31 @@ def bowl_curves(plane: Plane) -> Vector:
     return level_curves(lambda u: quadratic(plane.Q, plane.c, u), plane.limits)
 
 
+def _rays(plane: Plane, rho: Any, centre: Vector) -> Vector:
+    """From the minimiser to a wall or well past the window, in turn, and closest where the curves bend."""
+    corners, rates = plane.polygon, plane.A / (plane.A @ centre - plane.b)[:, None]
+    shares = np.linspace(0, 1, max(2, 70 // len(corners)), endpoint=False)[:, None]
+    rim = (corners[:, None] + shares * (np.roll(corners, -1, axis=0) - corners)[:, None]).reshape(-1, 2)
+    curvatures, axes = np.linalg.eigh(plane.Q + (rho * rates.T) @ rates)
+    ellipse = _CIRCLE / np.sqrt(np.maximum(curvatures, 1e-16 * curvatures[1])) @ axes.T
+    rays = np.vstack([rim - centre, ellipse])
+    rays = rays[np.arctan2(rays[:, 1], rays[:, 0]).argsort()[np.r_[: len(rays), 0]]]
+    windows = np.abs(rays / np.ptp(plane.limits, axis=1)).max(axis=1)
+    return rays / np.maximum(windows / 2, -(rays @ rates.T).min(axis=1))[:, None]
+
+
 def barrier_curves(plane: Plane, rho: Any, centre: Vector) -> Vector:
     """Level curves of q − Σρᵢ ln sᵢ. They hug the walls, so they are traced outward from the minimiser."""
-    corners = plane.polygon
-    if not len(corners):
+    if not len(plane.polygon):
         return joined([])
-    shares = np.linspace(0, 1, max(3, 130 // len(corners)))[:, None]
-    rim = (corners[:, None] + shares * (np.roll(corners, -1, axis=0) - corners)[:, None]).reshape(-1, 2)
-    outward, slack = rim - centre, plane.A @ centre - plane.b
+    outward, slack = _rays(plane, rho, centre), plane.A @ centre - plane.b
     t, rates = _OUTWARD[:, None], outward @ plane.A.T / slack
     objective = t * (outward @ (plane.Q @ centre + plane.c)) + t * t * quadratic(plane.Q, 0, outward)
     values = objective - np.log(np.maximum(1 + t[..., None] * rates, 1e-300)) @ (rho * np.ones(slack.size))
-    levels = (np.mean(rho) + 0.12 * np.ptp(objective)) * np.array([0.03, 0.13, 0.35, 0.7, 1.2, 1.9, 2.8, 4.2])
+    seen = np.r_[quadratic(plane.Q, plane.c, plane.polygon), quadratic(plane.Q, plane.c, centre)]
+    levels = (np.mean(rho) + 0.12 * np.ptp(seen)) * np.array([0.03, 0.13, 0.35, 0.7, 1.2, 1.9, 2.8, 4.2])
     after = (values < levels[:, None, None]).sum(axis=1).clip(1, len(values) - 1)
-    low, high = values[after - 1, np.arange(len(rim))], values[after, np.arange(len(rim))]
+    low, high = values[after - 1, np.arange(len(outward))], values[after, np.arange(len(outward))]
     share = (levels[:, None] - low) / np.maximum(high - low, 1e-300)
     share[(share > 1) & (rates.min(axis=1) > -1 + 1e-6)] = np.nan  # it leaves the window, and meets no wall
     reach = _OUTWARD[after - 1] + share.clip(0, 1) * (_OUTWARD[after] - _OUTWARD[after - 1])

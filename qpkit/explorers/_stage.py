@@ -109,7 +109,7 @@ class Stage(Subject):
         for name, default in self._scenery.items():
             words.setdefault(name, default)
         if handled and self.zoom == 1:
-            words["bowl"] = "bottom of the bowl" if edits.has_bottom(self.view) else "downhill"
+            words["bowl"] = edits.bowl_words(self.view)
         pens = canvas.panels(*panels, legend=words)
         if handled and self.zoom == 1:
             edits.draw_grips(pens[0], self.view, self._grips(self.view), self._lay_wall)
