@@ -165,7 +165,7 @@ class Diagnosis:
         form, p = self._form, self._form.equalities
         M, factors = _unit_rows(form.M, np.ones(form.n))
         rhs = form.rhs * factors
-        size = max(largest(rhs[:p]), rhs[p:].max(initial=0.0)) or min(1.0, largest(rhs) or 1.0)
+        size = largest(np.append(rhs[:p], np.maximum(rhs[p:], 0))) or min(1.0, largest(rhs) or 1.0)
         x = self._deepest(M, rhs, size, _FAR, 1e-6)[0]
         if self._is_inside(x, M, rhs, size) and form.violation(x) < 1e-9:
             return x, True

@@ -45,7 +45,7 @@ class NewtonSystem:
         self._pivot, self._trusted = form.small, False
         self._balance, self._shift_pattern = np.ones(n + general), self._signs
         # Dense blocks hold Q scaled and its factor, and the equalities twice.
-        with room_for(f"The Newton system of {n} variables", blocks * n * (2 * n + 2 * form.equalities)):
+        with room_for(f"The Newton system of {n} variables", 2 * n * (n + form.equalities) if blocks else 0):
             self._matrix = self._blocks() if blocks else self._whole()
 
     def _equilibrate(self) -> Vector:
