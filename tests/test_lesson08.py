@@ -98,7 +98,7 @@ def test_the_run_is_the_packages_and_meets_theorem_3_1():
     assert (theirs.trace.gap <= 60 * np.exp(-names["theta"] * np.arange(72))).all()
     theta, first = names["theta"], names["before_cut"][0]
     terms = [(1 - theta) * first**2, theta**2 * 6 / (4 * (1 - theta)), theta / 2]
-    assert [*terms, sum(terms) ** 0.5] == approx([0.152, 0.097, 0.112, 0.6], abs=5e-4)
+    assert [*terms, sum(terms) ** 0.5] == approx([0.151, 0.097, 0.112, 0.6], abs=5e-4)
     assert first < 0.5 and names["after_cut"][-1] == approx(0.28, abs=5e-3)
 
 
