@@ -89,7 +89,9 @@ def search(fault: Callable[[Any], str | None], size: int | None = None) -> Judge
 
     def judge(answer: Any, trial: Trial) -> str | None:
         yours = _numbers(answer, size)
-        return fault(yours) if np.isfinite(yours).all() else "Every number must be finite."
+        if not (np.abs(yours) < 1e100).all():  # or its square could overflow, and pass a test by accident
+            return "Every number must be finite, and smaller than 1e100."
+        return fault(yours)
 
     return judge
 

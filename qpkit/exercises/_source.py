@@ -8,6 +8,7 @@ import math
 import sys
 import textwrap
 from collections.abc import Callable
+from functools import lru_cache
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
@@ -29,10 +30,16 @@ def first_line(node: Any) -> int:
     return min(each.lineno for each in [node, *getattr(node, "decorator_list", [])])
 
 
+@lru_cache(maxsize=8)
+def _definitions(text: str) -> list[ast.AST]:
+    kinds = ast.FunctionDef | ast.Lambda | ast.ClassDef
+    return [node for node in ast.walk(ast.parse(text)) if isinstance(node, kinds)]
+
+
 def _search(filename: str, wanted: Callable[[Any], bool]) -> Definition | None:
     lines = linecache.getlines(filename)
     try:
-        nodes: list[Any] = [node for node in ast.walk(ast.parse("".join(lines))) if wanted(node)]
+        nodes: list[Any] = [node for node in _definitions("".join(lines)) if wanted(node)]
     except SyntaxError:
         return None
     if len(nodes) != 1:
@@ -131,7 +138,8 @@ def gather(function: Any, is_piece: Callable[[str, Any], bool]) -> dict[str, str
         else:
             found = definition(value)
         if not found:
-            raise CannotSave(f"Python has not kept the text of `{name}`. Write it out in this notebook cell")
+            advice = "Write it out in this cell, with no `exec` and no %% line"
+            raise CannotSave(f"Python has not kept the text of `{name}`. {advice}")
         for node in ast.walk(found.node):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 for alias in node.names:

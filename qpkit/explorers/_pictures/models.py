@@ -129,7 +129,7 @@ def classifier(model: Model, points: Any, labels: Any, *, fine: float = 1.0) -> 
             style = "measured" if labels[i] > 0 else "second"
             plane.handle(f"point-{i + 1}", x, y, mover(i), style=style, label=f"point {i + 1}")
             if support[i]:
-                plane.text(str(i + 1), x + 0.12, y, "left", "center", style)
+                plane.text(str(i + 1), x, y + 0.12, "center", "bottom", style)
         for area, kind in [("bar", labels > 0), ("second-bar", labels < 0)]:
             bars.bars(area, numbers[kind], z[kind] / fine)
         if size <= 1e-6:

@@ -1,6 +1,7 @@
 """Lesson 12: whole runs of the practical methods. The reader's own functions take the steps."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,11 +66,15 @@ def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 
     stage = Stage("standard", limits=((-0.6, 9), (-0.6, 7)))
     qp = stage.qp
 
+    @lru_cache(maxsize=64)
+    def moved_region(*b: float) -> Any:
+        return Plane(qp.replace(b=b)).polygon
+
     def run(x1: float, x2: float) -> Any:
         first = np.array([x1, x2, 1, 1, 1])
         x, z = _run(wide_step, stage, (first, np.zeros(3), 10 / first), 1e-3, 0.1, 0.1)
         missed, gaps = np.linalg.norm(qp.b - x @ qp.A.T, axis=1), (x * z).sum(axis=1)
-        outlines = [Plane(qp.replace(b=qp.A @ row)).polygon for row in x[missed > 1e-9]]
+        outside = x[missed > 1e-9]
 
         def draw(canvas: Canvas, step: int) -> str:
             plane, history = canvas.panels(
@@ -77,7 +82,8 @@ def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 
                 history_panel("What is left to mend", "size", missed, gaps, floor=1e-4),
                 legend={"second": "the moved walls, and ‖b − Ax‖", "measured": "the iterates, and xᵀz"},
             )
-            for k, outline in enumerate(outlines[: step + 1]):
+            for k, row in enumerate(outside[: step + 1]):
+                outline = moved_region(*qp.A @ row)
                 plane.points("second", [*outline, outline[0]], alpha=1 if k == step else 0.45)
             plane.points("iterates", stage.project(x[: step + 1]))
             plane.handle("point", x1, x2, lambda across, up: {"x1": across, "x2": up}, style="start")
@@ -85,7 +91,7 @@ def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 
             draw_history(history, "measured", gaps[: step + 1])
             if missed[step] > 1e-9:
                 return f"Step {step}: ‖b − Ax‖ = {number(missed[step])}. The point is inside the moved walls."
-            return f"Step {step}: Ax = b has held since step {len(outlines)}, the first full step."
+            return f"Step {step}: Ax = b has held since step {len(outside)}, the first full step."
 
         return len(x) - 1, draw
 
