@@ -74,9 +74,7 @@ def sweep_controls(explorer, must_change=True):
             continue
         for value in values if len(values) <= 5 else (values[0], values[-1]):
             control.value = value
-            changed = (
-                changed or (name == "step" and drawing(explorer) != start[-1]) or story(explorer) != start
-            )
+            changed = changed or drawing(explorer) != start[-1] or story(explorer) != start
         assert changed or not must_change, f"{name} of {explorer.name} changes nothing visible"
         explorer.reset()
     assert story(explorer) == start, f"Reset does not restore {explorer.name}"

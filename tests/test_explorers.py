@@ -122,7 +122,9 @@ def test_no_argument_is_dropped_in_silence(name, qp):
             assert argument.name in str(error)
             continue
         said = f"Not used: {argument.name}" in explorer.caption
-        assert said or story(explorer) != usual, f"{name} drops {argument.name}"
+        assert said or drawing(explorer) != usual[-1] or story(explorer) != usual, (
+            f"{name} drops {argument.name}"
+        )
 
 
 @pytest.mark.parametrize(
@@ -130,6 +132,7 @@ def test_no_argument_is_dropped_in_silence(name, qp):
     [
         (lambda: explorers.race(rules=["wolfe"], tau=0.3), "tau"),
         (lambda: explorers.race(rules=[], solvers=two_steps, sigma=0.3, eta0=2), "sigma and eta0"),
+        (lambda: explorers.race(rules=[], sigma=0.3), "rules and sigma"),
         (lambda: explorers.family(curves=["majorant"], phi=0.3), "phi"),
         (lambda: explorers.g_function(x0=[1, 1], up=0.3), "up"),
         (lambda: explorers.central_path(theta=0.3, adaptive=True), "theta"),
@@ -178,7 +181,7 @@ def test_a_problem_with_nothing_to_draw_says_why(qp, cause):
         (lambda: explorers.g_function(THREE, limits=[(0, 4), (0, 4)]), "3 pairs"),
         (lambda: explorers.family(curves=["majorent"]), "Choose from: G, majorant"),
         (lambda: explorers.race(rules=["newton"]), "Choose from: majorant"),
-        (lambda: explorers.race(rules=[]), "no runner"),
+        (lambda: explorers.race_methods(methods=[]), "no runner"),
         (lambda: explorers.race(yours=3), "yours is 3"),
         (lambda: explorers.powered_path(power=2, psi=(np.log, np.reciprocal)), "only one"),
         (lambda: explorers.directions(psi=np.log), "pair of functions"),

@@ -40,7 +40,7 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
     t = np.linspace(0.002, 2, 160)
 
     def draw(canvas: Canvas, target: float, **which: Any) -> str:
-        psi, p = chosen(**which), which.get("power")
+        psi, p, target = chosen(**which), which.get("power"), check_number("target", target)
         lands = 1 + pull(np.ones(1), target, psi=psi)[0]
         unit = target**p if p else 1.0
         curve = unit * np.broadcast_to(psi[0](np.r_[t, 1, target] / target), t.size + 2)
@@ -71,7 +71,7 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
         words += f" With {f'p = {p:g}' if p else which['psi']}, Newton aims at {number(lands)}."
         return words + f"\n{WARNING}That is negative: a full step would leave the orthant." * int(lands < 0)
 
-    controls = direction | {"target": slider("target", check_number("target", target), 0.02, 1.4)}
+    controls = direction | {"target": slider("target", target, 0.02, 1.4)}
     alt = (
         "The curve t to the power p with its tangent at 1, which meets the target level short of the target."
     )

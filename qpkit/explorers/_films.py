@@ -69,7 +69,7 @@ class PathFilm:
 
     def _sampled(self, count: int) -> Any:
         """A long run's targets are close together, so only some are placed exactly."""
-        self.known = np.unique(np.linspace(0, self.steps, min(self.steps + 1, 60)).round().astype(int))
+        self.known = np.unique(np.linspace(0, self.steps, min(self.steps + 1, 40)).round().astype(int))
         return np.r_[self.known, self.steps + 1 : count]
 
     def draw(self, canvas: Canvas, step: int, beat: int) -> Caption:

@@ -46,11 +46,18 @@ def _controls(
     return {"theta": reduction, "tau": log_slider("proximity threshold τ", tau, 0.05, 5), "adaptive": adapt}
 
 
-def _solve(stage: Stage, method: str, target: Vector, theta: float, adaptive: bool, **options: Any) -> Result:
+def _solve(
+    stage: Stage, method: str, target: Vector, theta: float, adaptive: bool, *which: Any, **options: Any
+) -> Result:
+    """`which` are the values of any other controls that change the run."""
     first = {"mu0": target[0]} if method == "central-path" else {"omega0": np.sqrt(target)}
     tolerance = min(0.1, _FALL * stage.m * target.max())
     options |= {"theta": "adaptive" if adaptive else theta, "stop": "target", "max_iterations": 5000}
-    return solve(stage.qp, method, tolerance=tolerance, **first, **options)
+    # Unless θ adapts, τ only resizes the drawing, and the last run will do.
+    moving = [target, options.get("x0", 0), adaptive, options["tau"] if adaptive else theta, *which]
+    return stage.latest(
+        "run", moving, lambda: solve(stage.qp, method, tolerance=tolerance, **first, **options)
+    )
 
 
 def _start_off_the_path(stage: Stage, target: Vector, delta: float) -> None:
@@ -135,7 +142,15 @@ def powered_path(
         )
         controls["tau"].marks = {"theory": proved[p]} if p in proved else {}
         result = _solve(
-            stage, "central-path", target, theta, adaptive, tau=tau, psi=psi, **_start(stage, target)
+            stage,
+            "central-path",
+            target,
+            theta,
+            adaptive,
+            *which.values(),
+            tau=tau,
+            psi=psi,
+            **_start(stage, target),
         )
         film = PathFilm(stage, result, tau, {"psi": psi}, follow)
         return film.steps, film.draw, BEATS

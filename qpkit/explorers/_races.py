@@ -10,7 +10,7 @@ from qpkit.explorers import _region as region
 from qpkit.explorers._animation import Animation
 from qpkit.explorers._barrier_run import sigma_slider
 from qpkit.explorers._controls import slider
-from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._convergence import CannotDraw, or_convergence
 from qpkit.explorers._explorer import WARNING, Caption
 from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._runners import iterates_of, labelled, merged, step_options, styles
@@ -48,7 +48,9 @@ def _run_of(result: Result) -> _Run:
 def _your_run(stage: Stage, label: str, solver: Callable[..., Any]) -> _Run:
     """A solver gives only its iterates, so it is judged by where they end."""
     reduced = stage.drawn or stage.remembered("reduced", lambda: Reduced(stage.qp))
-    x = iterates_of(label, solver, reduced, stage.start)
+    x = stage.latest(
+        ("iterates", label), [stage.start], lambda: iterates_of(label, solver, reduced, stage.start)
+    )
     objectives, form = stage.objectives(x), stage.form
     error, slack = stage.errors(objectives)[-1], form.slack(x[-1])
     if not np.isfinite(x).all():
@@ -94,10 +96,14 @@ class _Race:
             draw_history(right, self.looks[label], errors, step, ahead=stage.previews)
             right.line("replaced", where, errors[where], markersize=5)
         known = {label: run for label, run in runs.items() if stage.previews or run.steps <= step}
-        words = ";  ".join(
-            f"{label}: {known[label].words if label in known else 'running'}" for label in runs
+        arrived = ";  ".join(f"{label}: {run.words}" for label, run in known.items())
+        words = (
+            f"{arrived}."
+            if known
+            else f"Step {step}: nobody has finished."
+            if step
+            else "All are at the start."
         )
-        words = f"{words}." if known or step else "Every runner is at its start."
         if any(run.status != "optimal" for run in known.values()):
             words += f"\n{WARNING}Not every runner arrived."
         if stage.drawn:
@@ -161,7 +167,7 @@ def race(
     named = merged(labelled("rules", rules, "yours"), labelled("yours", yours, "yours"))
     everyone = merged(named, whole)
     if not everyone:
-        raise ProblemError("There is no runner. Give at least one of rules, yours and solvers.")
+        raise CannotDraw(stage.qp, "No rule or solver was named, so there is no race.", "barrier")
     weighted = any(step_options(rule, 0.5).get("tau") for rule in named.values())
     if not named:
         stage.unused("a solver has its own settings", tau=tau, sigma=sigma, eta0=eta0, tolerance=tolerance)
@@ -178,12 +184,17 @@ def race(
     def run(tau: float = tau, sigma: float = sigma, eta0: Any = eta0, follow: bool = False) -> Any:
         shared = {"x0": stage.start, "sigma": sigma, "eta0": eta0, "tolerance": tolerance}
         shared["max_iterations"] = 200 if stage.drawn else 1000
-        runs = {
-            label: _run_of(solve(stage.qp, "barrier", **shared, **step_options(each, tau)))
-            if label in named
-            else _your_run(stage, label, each)
-            for label, each in everyone.items()
-        }
+
+        def runner(label: str) -> _Run:
+            if label not in named:
+                return _your_run(stage, label, everyone[label])
+            options = step_options(named[label], tau)
+            moving = stage.start, sigma, eta0, options.get("tau", 0)
+            return stage.latest(
+                ("run", label), moving, lambda: _run_of(solve(stage.qp, "barrier", **shared, **options))
+            )
+
+        runs = {label: runner(label) for label in everyone}
         film = _Race(stage, runs, looks, follow)
         return film.steps, lambda canvas, step: film.draw(canvas, step, True)
 
@@ -224,18 +235,16 @@ def race_methods(
         for label, each in named.items()
     }
 
-    def start(label: str) -> dict[str, Any]:
-        """During a drag there is no time for a barrier method to search for a start."""
+    def runner(label: str) -> _Run:
+        if label not in named:
+            return _your_run(stage, label, everyone[label])
+        # During a drag there is no time for a barrier method to search for a start.
         searches = stage.edited and options[label].get("method", "").endswith("barrier")
-        return {"x0": stage.point()} if searches else {}
+        settings = ({"x0": stage.point()} if searches else {}) | options[label]
+        return stage.remembered(("run", label), lambda: _run_of(solve(stage.qp, **settings)))
 
     def run(follow: bool = False) -> Any:
-        runs = {
-            label: _run_of(solve(stage.qp, **start(label) | options[label]))
-            if label in named
-            else _your_run(stage, label, each)
-            for label, each in everyone.items()
-        }
+        runs = {label: runner(label) for label in everyone}
         film = _Race(stage, runs, looks, follow)
         return film.steps, lambda canvas, step: film.draw(canvas, step, bool(whole))
 

@@ -158,9 +158,11 @@ class Stage(Subject):
         self.shares = region.shares_of(self.plane, u, MARGIN)
 
     def draw_start(self, pen: Pen, x: Vector, moved: Callable[..., Any] | None = None) -> None:
-        """The start of a run as the handle "point", unless the view has closed in and left it behind."""
+        """The start of a run as the handle "point", unless the view has closed in."""
         if self.zoom == 1:
             self.draw_point(pen, x, moved or self.move_start, "start")
+        else:
+            pen.points("start", self.seen(self.project(x)))
 
     def draw_route(self, pen: Pen, name: str, points: Vector, step: int, **look: Any) -> None:
         """The iterates up to `step`, over a faint preview of them all."""

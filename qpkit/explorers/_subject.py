@@ -1,6 +1,6 @@
 """The problem behind an explorer: its scale, its paths, a point in it, and what dragging has made of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -93,6 +93,13 @@ class Subject:
                 self._memo.clear()
             self._memo[key] = make()
         return self._memo[key]
+
+    def latest(self, slot: object, settings: Iterable[Any], make: Callable[[], Any]) -> Any:
+        """What `make` gives, kept until the problem or the settings change. It suits whole runs."""
+        key = [np.asarray(each).tobytes() for each in settings]
+        if self._memo.get(slot, [None])[0] != key:
+            self._memo[slot] = key, make()
+        return self._memo[slot][1]
 
     def adopt(self, qp: QP) -> None:
         self.qp, self.form, self._memo = qp, SlackForm(qp), {}

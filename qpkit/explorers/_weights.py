@@ -8,7 +8,7 @@ import numpy as np
 
 from qpkit import steps
 from qpkit._numerics.checks import as_positive_vector, check_count, check_number
-from qpkit.explorers._controls import log_slider, slider
+from qpkit.explorers._controls import live_when, log_slider, slider, switch
 from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._curves import Window, chosen_curves, draw_bars, wall_panel
 from qpkit.explorers._explorer import WARNING, Caption, Explorer
@@ -24,6 +24,7 @@ from qpkit.problem import QP
 
 _MOST_SLIDERS = 6
 _CURVES = {"G1": "G₁", "G2": "G₂", "G3": "G₃", "zeta": "ζ, and its step", "zeta2": "ζ₂, and its step"}
+_SECANTS = {"zeta": steps.two_log, "zeta2": steps.norm_minorant}
 _STYLES = {"G2": "two-log", "G3": "norm-minorant"}
 
 
@@ -63,7 +64,7 @@ def mean_and_variance(*, n: int = 6, deviation: float = 0.3, skew: float = 0.0) 
 
     controls = {
         "n": slider("how many numbers n", check_count("n", n, 2), 2, 12, 1),
-        "deviation": slider("standard deviation", check_number("deviation", deviation), 0.02, 0.6, 0.02),
+        "deviation": slider("standard deviation", deviation, 0.02, 0.6, 0.02),
         "skew": slider("skew", skew, -1.0, 1.0, 0.05),
     }
     alt = (
@@ -133,29 +134,33 @@ def weighted_bounds(
 ) -> Explorer:
     """G against Souli and Leulmi's `curves`. Every weight is η, but the first is `ratio` times that.
 
-    The curves are G₁, G₂ and G₃ unless given, with the secant's two as well if there is a `trial` step.
+    The curves are G₁, G₂ and G₃ unless given. A switch adds the secant's two, and so does a `trial` step.
     """
     stage, rules = Stage(problem, "weighted-barrier", limits=limits, x0=x0), your_rules(yours, weighted=True)
-    shown = chosen_curves(list(_CURVES)[: 3 if trial is None else 5] if curves is None else curves, _CURVES)
-    secants = {
-        name: rule
-        for name, rule in (("zeta", steps.two_log), ("zeta2", steps.norm_minorant))
-        if name in shown
-    }
-    legend = (
-        {"G": "G"} | {_STYLES.get(name, name): _CURVES[name] for name in shown} | {"violation": "G₁ above G"}
-    )
+    asked = chosen_curves(list(_CURVES) if curves is None else curves, _CURVES)
     controls = {
         "eta": stage.eta_slider(eta, 20.0, "all weights"),
         "ratio": log_slider("ρ₁ ÷ the others", ratio, 0.05, 20),
     }
-    if secants:
+    if _SECANTS.keys() & asked:
         share = check_number("trial", 0.9 if trial is None else trial, 0, 1)
         controls["trial"] = slider("trial step, as a share", share, 0.05, 0.95, 0.05)
     else:
         stage.unused("no curve is made from a secant", trial=trial)
+    if curves is None:
+        controls["secant"] = switch("add ζ and ζ₂", trial is not None)
+        live_when(controls["trial"], controls["secant"], True)
 
-    def draw(canvas: Canvas, eta: float, ratio: float, trial: float = 0.9, **place: Any) -> Caption:
+    def draw(
+        canvas: Canvas, eta: float, ratio: float, trial: float = 0.9, secant: bool = True, **place: Any
+    ) -> Caption:
+        shown = [name for name in asked if secant or name not in _SECANTS]
+        secants = {name: rule for name, rule in _SECANTS.items() if name in shown}
+        legend = (
+            {"G": "G"}
+            | {_STYLES.get(name, name): _CURVES[name] for name in shown}
+            | {"violation": "G₁ above G"}
+        )
         ray = Ray(stage, np.r_[eta * ratio, np.full(stage.m - 1, eta)], place, rules)
         line, trial = ray.line, trial * min(ray.line.alpha_hat, 1 / 0.9)
         lands = {name: rule(line, trial) for name, rule in secants.items()}
