@@ -92,6 +92,7 @@ def test_an_equation_can_push_either_way():
     pushes = [
         solve(QP(PENTAGON.Q, PENTAGON.c, A=[[1, 1]], b=[total])).multipliers.equality[0] for total in (5, 8)
     ]
+    assert np.linalg.solve(PENTAGON.Q, -PENTAGON.c).sum() == pytest.approx(6.5)
     assert pushes == pytest.approx([-1, 1], abs=1e-6)
 
 

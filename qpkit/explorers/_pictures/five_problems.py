@@ -11,6 +11,12 @@ from qpkit.explorers._history import decades
 from qpkit.figures import Canvas, Panel, Pen
 from qpkit.figures.styles import distinct_styles
 
+_GROUPS = {
+    "Pairs, with a full Q": ("min-matrix", "hilbert"),
+    "Pairs, with three diagonals": ("growing-tridiagonal", "constant-tridiagonal"),
+    "A chain": ("chain",),
+}
+
 
 def _draw_matrix(pen: Pen, name: str, matrix: Vector, left: float, top: float) -> None:
     """Each entry is a square, whose area is its share of the largest."""
@@ -25,18 +31,19 @@ def _draw_matrix(pen: Pen, name: str, matrix: Vector, left: float, top: float) -
 
 def matrices(*, m: int = 3) -> Explorer:
     n = max(2 * check_count("m", m, 1), m + 2)
-    problems = {name: papers.problem(name, m) for name in papers.INEQUALITY_PROBLEMS}
+    across, up = (-n - 2, n + 2), (-m - 1.5, n + 3)
 
     def draw(canvas: Canvas) -> str:
-        across, up = (-1.5, 5 * (n + 2) - 0.5), (-m - 1.5, n + 2)
-        (pen,) = canvas.panels(
-            Panel("The five test problems", "", "", across, up, equal=True, axes=False),
-            legend={"bar": "Q", "second-bar": "A"},
-        )
-        for k, (name, qp) in enumerate(problems.items()):
-            pen.text(name, k * (n + 2) + qp.n / 2, n + 0.2, va="bottom")
-            _draw_matrix(pen, "bar", dense(qp.Q), k * (n + 2), n)
-            _draw_matrix(pen, "second-bar", qp.inequalities()[0][:m], k * (n + 2), -1)
+        panels = (Panel(title, "", "", across, up, equal=True, axes=False) for title in _GROUPS)
+        pens = canvas.panels(*panels, legend={"bar": "Q", "second-bar": "A"})
+        for pen, names in zip(pens, _GROUPS.values(), strict=True):
+            for k, name in enumerate(names):
+                qp, middle = papers.problem(name, m), (k - (len(names) - 1) / 2) * (n + 2)
+                lines = name.replace("-tri", "- tri").split()
+                for height, words in enumerate(reversed(lines)):
+                    pen.text(words, middle, n + 0.1 + 0.2 * n * height, va="bottom")
+                _draw_matrix(pen, "bar", dense(qp.Q), middle - qp.n / 2, n)
+                _draw_matrix(pen, "second-bar", qp.inequalities()[0][:m], middle - qp.n / 2, -1)
         return "A square's area shows the size of an entry, compared with the largest in its matrix."
 
     alt = "The patterns of Q and A in five problems. Two have a full Q, and three have a narrow band."

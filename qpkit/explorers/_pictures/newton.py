@@ -64,7 +64,8 @@ def newton_in_one_variable(*, x: float = 0.1) -> Animation:
             pen.line("sample", here + d, bottom, markersize=8)
             level = bottom - 0.07 * np.ptp(up)
             pen.arrow("step" if here + d > 0 else "failure", (here, level), (here + d, level), label="d")
-            pen.text("d", here + d / 2, level, va="bottom")
+            if abs(d) > 0.03 * np.ptp(across):
+                pen.text("d", here + d / 2, level, va="bottom")
             pen.line("point", here, height, markersize=10)
             pen.handle("point", x, float(barrier(x, _ETA)), lambda x, _: {"x": x}, style="start", along="x")
             words = (
