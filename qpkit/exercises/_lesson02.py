@@ -227,7 +227,7 @@ JUDGES: dict[str, Judge] = {
             lambda *given: barrier_method(*given)[1:]: "The first row must be the start.",
             lambda *given: barrier_method(*given)[-1]: "Return every point visited, and not only the last.",
             lambda p, x, _, *rest: barrier_method(p, x, armijo_rule, *rest): "Pass `rule` on to centre.",
-            lambda *given: barrier_method(*given[:3], 0.1, *given[4:]): "Cut by `sigma`, and not by 0.1.",
+            lambda p, x, rule, *rest: barrier_method(p, x, rule, 0.1, *rest[1:]): "Cut by `sigma`, not 0.1.",
         },
     ),
     "first-wall": code(
