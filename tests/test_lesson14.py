@@ -129,6 +129,12 @@ def test_the_named_rules_in_the_picture(nodes, side, step):
     )
 
 
+def test_a_node_dropped_near_a_mass_lands_on_it():
+    picture = explorers.picture("nodes", [-1.2])
+    picture.drag("node1", -0.96, 0)
+    assert "a ceiling.\nIts step is 0.5." in picture.caption
+
+
 def test_dragging_leulmis_fixed_node_decides_the_side():
     picture = explorers.picture("nodes", [0, 3, 3], equal_masses=True)
     assert "promises nothing" in picture.caption

@@ -29,7 +29,7 @@ def lower_the_ceiling(*, phi: float = -1.0) -> Explorer:
         draw_slacks(left, line.y)
         left.horizontal("majorant", -line.norm)
         left.horizontal("family", phi)
-        left.handle("phi", 1.0, phi, lambda _, up: {"phi": up}, along="y")
+        left.handle("phi", 1.0, phi, lambda _, up: {"phi": round(20 * up) / 20}, along="y")
         window.draw_wall(right)
         G, H = window.clipped(line.G(window.alphas)), window.clipped(line.family(window.alphas, phi))
         inside = window.alphas < line.alpha_hat

@@ -81,18 +81,20 @@ def _verdict(gaps: Vector) -> str:
     return WARNING + "P is above h at some masses and under it at others, so this argument promises nothing."
 
 
-def _moved(name: str, across: float, _: float) -> dict[str, float]:
-    return {name: across}
+def _moved(name: str, others: list[float], across: float, _: float) -> dict[str, float]:
+    """A node clings to a mass or another node, as a mouse could not land on one exactly."""
+    nearest = min([*_PLACES.tolist(), *others], key=lambda place: abs(place - across))
+    return {name: nearest if abs(nearest - across) < 0.08 else across}
 
 
 def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explorer:
     """One to three nodes to drag. With `equal_masses`, each wall counts once, and κ is kept exactly."""
     starts = as_vector("at", at)
     fewest = 2 if equal_masses else 1
-    if not fewest <= starts.size <= 3 or starts.min() <= -1.9:
-        raise ProblemError(f"at must hold {fewest} to 3 nodes, each above −1.9.")
+    if not fewest <= starts.size <= 3 or starts.min() < -1.3:
+        raise ProblemError(f"at must hold {fewest} to 3 nodes, none under −1.3.")
     places, weights = (_LINE.y, np.ones(3)) if equal_masses else (_PLACES, _MASSES)
-    shown, best, reach = 0.5, steps.exact(_LINE), (1.7, 0.9, 0.75 if equal_masses else 0.25)[starts.size - 1]
+    shown, best, reach = 0.5, steps.exact(_LINE), (2.5, 0.9, 0.75 if equal_masses else 0.25)[starts.size - 1]
 
     def draw(canvas: Canvas, **moved: float) -> str:
         at = np.array(list(moved.values()))
@@ -113,7 +115,8 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
         left.line("G", t, 1 / (1 + shown * t))
         left.line("family", t, interpolant(t, shown, at), linewidth=2.0)
         for name, node in moved.items():
-            left.handle(name, node, 1 / (1 + shown * node), partial(_moved, name), style="target", along="x")
+            move = partial(_moved, name, [place for other, place in moved.items() if other != name])
+            left.handle(name, node, 1 / (1 + shown * node), move, style="target", along="x")
         gaps = interpolant(places, shown, at) - 1 / (1 + shown * places)
         middle.horizontal("guide", 0)
         middle.line("family", t, interpolant(t, shown, at) - 1 / (1 + shown * t), linewidth=2.0)
@@ -134,7 +137,7 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
         return f"{_verdict(gaps)}\n{found}. The exact step is {number(best)}, and the wall is at 1."
 
     controls = {
-        f"node{j + 1}": slider(subscript("node φ", j), node, -1.5, 3.2, 0.01)
+        f"node{j + 1}": slider(subscript("node φ", j), node, -1.3, 3.2, 0.01)
         for j, node in enumerate(starts.tolist())
     }
     alt = "A polynomial through the nodes, its error at each mass, and the curve that it gives beside G."
