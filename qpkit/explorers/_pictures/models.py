@@ -128,7 +128,10 @@ def classifier(model: Model, points: Any, labels: Any, *, fine: float = 1.0) -> 
         for i, (x, y) in enumerate(now):
             style = "measured" if labels[i] > 0 else "second"
             plane.handle(f"point-{i + 1}", x, y, mover(i), style=style, label=f"point {i + 1}")
-            if support[i]:
+            if support[i] and labels[i] * (now[i] @ w + w0) > 0.8:  # on an edge: number it inside the margin
+                side = -1 if labels[i] * w[0] > 0 else 1
+                plane.text(str(i + 1), x + 0.1 * side, y, "left" if side > 0 else "right", "center", style)
+            elif support[i]:
                 plane.text(str(i + 1), x, y + 0.12, "center", "bottom", style)
         for area, kind in [("bar", labels > 0), ("second-bar", labels < 0)]:
             bars.bars(area, numbers[kind], z[kind] / fine)
