@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from lessons import LESSONS, cells
 from scipy.linalg import null_space
 from scipy.optimize import brentq
 from support import ROOT
@@ -25,6 +26,17 @@ def test_each_difference_names_a_test_that_exists():
     for entry in entries:
         named = re.findall(r"`(test_\w+)`", entry)
         assert named and all(f"def {name}" in sources for name in named), entry[:40]
+
+
+def test_the_results_map_names_sections_that_exist():
+    places = re.findall(r"\| (\d\d) \| ([^|]+) \|$", page("results-map.md"), re.MULTILINE)
+    headings = {
+        (name[:2], heading)
+        for name in LESSONS
+        for cell in cells(name, "markdown")
+        for heading in re.findall(r"^#+ (.*)", cell["source"], re.MULTILINE)
+    }
+    assert len(places) > 50 and set(places) - headings == set()
 
 
 def test_the_full_run_agrees_with_its_summary_and_with_todays_code():

@@ -76,6 +76,8 @@ def _stays_inside(y: Vector) -> str | None:
     fall = -y.min()
     if fall <= 0:
         return "No entry of y is negative, so there is no wall ahead."
+    if fall > 1e9:
+        return "That step is lost in rounding error. A much smaller y will do."
     step = 1 / (1 + 0.9 * fall)
     if step * fall >= 1 - 1e-12:
         return None

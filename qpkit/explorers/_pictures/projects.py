@@ -89,6 +89,7 @@ def scores(rule: _Rule, groups: Mapping[str, Sequence[Line]]) -> Explorer:
 
 def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
     """The product that each ψ aims for, from a centred point after a cut by θ."""
+    directions = dict(directions)  # the reader may add to theirs later
     styles, u = distinct_styles(directions), np.linspace(0.05, 5, 200)
 
     def aim(psi: Psi, u: Any) -> Any:
@@ -133,8 +134,8 @@ def before_and_after(steps: Mapping[str, Any]) -> Explorer:
         for power, words in ((1, "δ₊ = δ"), (2, "δ₊ = δ²")):
             pen.line("bound", ends, ends**power, label=words)
             pen.text(words, 1.6 * ends[0], (1.6 * ends[0]) ** power, "right", "bottom")
-        for label, each in pairs.items():
-            pen.dot(styles[label], each[:, 0], each[:, 1], size=5, markeredgewidth=0)
+        for size, (label, each) in zip(np.linspace(8, 3.5, len(pairs)), pairs.items(), strict=True):
+            pen.dot(styles[label], each[:, 0], each[:, 1], size=size, markeredgewidth=0)
         worst = (f"{label}: {np.nanmax(each[:, 1] / each[:, 0] ** 2):.2f}" for label, each in pairs.items())
         return f"The largest δ₊/δ² is {'; '.join(worst)}."
 

@@ -16,7 +16,7 @@ from qpkit.papers.tables import MACHINE_EPSILON, last_target
 from qpkit.result import Result
 
 _STATED = 1e-4
-_THETAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_THETAS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
 def staircase(table: str = "2.6", *, epsilon: float = _STATED) -> Explorer:
@@ -42,7 +42,14 @@ def staircase(table: str = "2.6", *, epsilon: float = _STATED) -> Explorer:
         pen.horizontal("bound", epsilon, label="ε")
         count = papers.predicted_steps(cell, epsilon)
         pen.line("target", count, last_target(cell, count), label="the run stops")
-        pen.text(f"stops after {count}", count, last_target(cell, count), "right", "top", "target")
+        pen.text(
+            f"stops after {count}",
+            count,
+            last_target(cell, count) / (1 if short else 3),
+            "right",
+            "top",
+            "target",
+        )
         pen.handle("epsilon", 0.95 * end, epsilon, lambda _, y: {"epsilon": y}, along="y", label="ε")
         pen.text("ε", 0.95 * end, epsilon, "left", "bottom")
         return f"With ε = {number(epsilon)} the run stops after {count} steps. The thesis prints {printed}."
@@ -122,7 +129,7 @@ def plateau(*, rho: float | None = None) -> Explorer:
         words = {"second": "capped at 1, stop on the target", "measured": "no cap, stop on the gap"}
         across = -1, 1 + max(12, *(_run(0.9, each).iterations for each in readings.values()))
         counts, gaps, lengths = canvas.panels(
-            Panel("Table 3.4", "θ", "steps", (0.25, 0.95), (0, 60)),
+            Panel("Table 3.4", "θ", "steps", (0.35, 0.95), (0, 45)),
             Panel("The gap at θ = 0.9", "step", "xᵀz", across, (1e-18, 100), "y"),
             Panel("The steps at θ = 0.9", "step", "α", across, (0, 1.7), width=0.8),
             legend={"printed": "printed"} | {name: words[name] for name in readings},
