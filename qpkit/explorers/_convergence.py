@@ -46,6 +46,12 @@ def as_problem(problem: QP | str) -> QP:
     return form_of(problem, smooth=False).qp  # type: ignore[arg-type]
 
 
+def check_options(qp: QP, options: dict[str, Any]) -> None:
+    """Refuse a bad option of `solve` at once, and not in the picture."""
+    brief: dict[str, Any] = options | {"max_iterations": 0}
+    solve(qp, **brief)
+
+
 def convergence(
     problem: QP | str = "thesis-5", *, method: str | None = None, step: Any = None, **options: Any
 ) -> Explorer:
@@ -62,7 +68,7 @@ def convergence(
     if options and not rules:
         own = {f"{method}, with your options": settings}
     for each in own.values():
-        solve(qp, **dict(each, max_iterations=0))  # so that a bad option is refused at once
+        check_options(qp, each)
     return _convergence(qp, next(iter(own), method), "", own)
 
 

@@ -8,7 +8,7 @@ from qpkit._numerics.checks import ProblemError, check_number
 from qpkit.explorers import _region as region
 from qpkit.explorers._animation import Animation
 from qpkit.explorers._controls import log_slider, slider
-from qpkit.explorers._convergence import or_convergence
+from qpkit.explorers._convergence import check_options, or_convergence
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._history import draw_history, history_panel
 from qpkit.explorers._runners import direction_control
@@ -90,12 +90,10 @@ def target_and_gap(
     """A damped run that stops when mμ < 1e-4, and the gap that it leaves. `start` goes to `solve`."""
     stage = Stage(problem, "central-path")
     direction, chosen = direction_control(psi, power, 0.5)
-    if "stop" in start:
-        raise ProblemError("stop cannot be given here: the picture compares two stops.")
+    if start.keys() & {"stop", "method"}:
+        raise ProblemError("Leave out stop and method: the picture compares two stops of the central path.")
     options = {"mu0": 1.0, "tolerance": 1e-4, "max_iterations": 3000, **start}
-    solve(
-        stage.qp, "central-path", **dict(options, max_iterations=0)
-    )  # so that a bad option is refused at once
+    check_options(stage.qp, options | {"method": "central-path"})
     epsilon, gap = options["tolerance"], "xᵀz" if stage.standard else "sᵀz"
 
     def draw(canvas: Canvas, theta: float, **which: Any) -> str:
