@@ -64,19 +64,19 @@ DRAG = """async root => {
     const handle = root.querySelector(SLIDER)
     const track = handle.closest('.noUi-target').getBoundingClientRect()
     const start = handle.getBoundingClientRect()
-    const mouse = (type, clientX) => handle.dispatchEvent(new PointerEvent(type, {
-        clientX, clientY: start.y, bubbles: true, buttons: 1, pointerType: 'mouse', isPrimary: true}))
+    const mouse = (type, clientX) => handle.dispatchEvent(new MouseEvent(type, {
+        clientX, clientY: start.y, bubbles: true, buttons: 1}))
     let last
     const note = () => drawn().then(() => { last = performance.now() })
     const watcher = onChange(root.querySelector('svg'), note)
-    mouse('pointerdown', start.x + start.width / 2)
+    mouse('mousedown', start.x + start.width / 2)
     for (const began = performance.now(); performance.now() - began < 2000; ) {
         await pause(8)
         const share = 0.5 + 0.4 * Math.sin((performance.now() - began) / 310)
-        mouse('pointermove', track.x + track.width * share)
+        mouse('mousemove', track.x + track.width * share)
     }
     const stopped = performance.now()
-    mouse('pointerup', track.x)
+    mouse('mouseup', track.x)
     await pause(1500)
     watcher.disconnect()
     return last - stopped

@@ -93,7 +93,7 @@ def test_stop_ends_a_long_rerun_and_keeps_its_rows(page):
     table.select_option(label="II: min-matrix")
     sizes.select_option(index=sizes.locator("option").count() - 1)
     panel.get_by_role("button", name="Run").click()
-    expect(panel.locator("tbody td").first).to_have_text("II")
+    expect(panel).to_contain_text(re.compile(r"Row ([2-9]|1\d) of 20"))
     panel.get_by_role("button", name="Stop").click()
     expect(panel).to_contain_text("Stopped")
     assert 0 < panel.locator("tbody tr").count() < 20

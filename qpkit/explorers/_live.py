@@ -24,7 +24,7 @@ _AT_FIRST, _AT_A_TIME = 1.5, 0.03
 
 def packed(parcel: Parcel, frame: "Frame", position: int = 0, with_scenery: bool = True) -> dict[str, Any]:
     table = frame.table._repr_html_() if frame.table else ""
-    words = {"caption": frame.caption, "table": table, "position": position}
+    words = {"caption": str(frame.caption), "table": table, "position": position}
     return parcel.scene(frame.scene, with_scenery) | words
 
 
