@@ -53,6 +53,12 @@ def test_the_pretend_curve_starts_like_G_and_gives_the_one_wall_step():
     assert sp.simplify(y - y**2 - y / (1 + y) + y**3 / (1 + y)) == 0
 
 
+def test_the_pretend_walls_by_hand():
+    for entries, wall, heights in ([2, -1, 2], -2, [-2.03, -2.62]), ([1, -3], -3, [-1.79, -1.84]):
+        line, step = Line(entries), 1 / (1 - wall)
+        assert [line.family(step, phi=wall), line.G(step)] == approx(heights, abs=5e-3)
+
+
 def test_the_counts_and_the_two_steps_after_a_cut(names):
     method, armijo, exact = names["barrier_method"], names["armijo_rule"], names["exact_rule"]
     assert [len(method(names["problem"], names["start"], rule)) - 1 for rule in (armijo, exact)] == [21, 10]

@@ -126,5 +126,14 @@ JUDGES: dict[str, Judge] = {
         "Use the boxed step for one wall.",
         {1 / 3: "That is α̂, where G is infinite.", -0.5: "Mind the signs: y is −3 in 1/(1 − y)."},
     ),
+    "pretend-by-hand": pencil(
+        [10 / 9, 0.25, -2.5 + 10 / 9 * (np.log(4) - 0.75)],
+        "The weight is N/φ², and the step is 1/(1 − φ). With κ = 0, H is −αN plus the weight times ℓ(αφ).",
+        {
+            (10 / 9, 0.25, -1.837): "That is the true G. The pretend curve has one ℓ, times the weight.",
+            (10 / 9, 0.25, -1.864): "Multiply ℓ(αφ) by the weight.",
+        },
+        names=("the weight", "the step", "the height"),
+    ),
     "long-step": search(_long_step),
 }

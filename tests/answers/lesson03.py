@@ -65,6 +65,7 @@ RIGHT = {
     "g-by-hand": [-1.75],
     "newton-on-g": [lambda y, kappa, alpha: alpha + change(y, kappa, alpha), from_the_ell_form],
     "one-wall-step": [0.25],
+    "pretend-by-hand": [[1.11, 0.25, -1.79]],
     "long-step": [[0.8], [0.8, -0.05, 0], [1.2, 0.5]],
 }
 WRONG = {
@@ -87,5 +88,6 @@ WRONG = {
         (lambda y, kappa, alpha: alpha - slope(y, kappa, alpha) / (kappa + y @ y), "taken at α"),
     ],
     "one-wall-step": [(1 / 3, "α̂"), (-0.5, "signs")],
+    "pretend-by-hand": [([10 / 9, 0.25, -1.837], "true G"), ([10 / 9, 0.25, -1.864], "Multiply")],
     "long-step": [([0.5], "best step is 2"), ([1, 0], "no lowest point"), ([0, 0], "no lowest point")],
 }
