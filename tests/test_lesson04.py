@@ -36,6 +36,17 @@ def test_each_link_of_the_promise_holds():
         assert -line.G(1 / (1 + decrement)) >= ell(decrement)
 
 
+def test_armijos_rule_has_a_fixed_gain_too():
+    rng = np.random.default_rng(1)
+    for _ in range(300):
+        line = Line(rng.normal(size=3) * 10 ** rng.uniform(-1, 2), 10 ** rng.uniform(-3, 1))
+        squared, step = line.decrement_squared, 1.0
+        while line.G(step) > -0.1 * step * squared:
+            step /= 2
+        assert step > 0.5 / (1 + squared**0.5)
+        assert squared < 1 / 4 or -line.G(step) > 1 / 120
+
+
 def test_the_worked_numbers():
     t = np.array([0.5, -0.25, -0.75])
     assert ell(t) == approx([0.095, 0.038, 0.636], abs=5e-4)
@@ -52,6 +63,8 @@ def test_the_fit_is_worse_for_small_eta_and_in_the_corner():
         return ell(line.norm) / -line.G(steps.majorant(line))
 
     assert promised_share(line([1, 0.75], 0.01)) < 0.01 and promised_share(line([1, 0.75], 50)) > 0.6
+    far = line([1, 0.75], 0.01)
+    assert [ell(far.norm), -far.G(steps.majorant(far))] == approx([2.5, 367], rel=5e-3)
     corner = line([0.08, 0.04], 2)
     assert steps.majorant(corner) < 0.1 * steps.exact(corner)
 
@@ -82,6 +95,8 @@ def test_four_times_the_walls_doubles_the_majorants_steps(names):
     majorant = counts.pop("majorant")
     assert majorant[[0, -1]].tolist() == [47, 373] and majorant[1:] / majorant[:-1] == approx(2, abs=0.1)
     assert all(each.max() < 45 for each in counts.values())
+    wolfe = names["barrier_method"](names["chain"], names["x0"], names["wolfe_rule"])
+    assert counts["armijo"][-1] == 41 and len(wolfe) - 1 == approx(41, abs=5)
 
 
 def test_the_papers_experiment(names):

@@ -41,15 +41,16 @@ def promises(log: Sequence[Any]) -> Explorer:
     def draw(canvas: Canvas) -> str:
         (pen,) = canvas.panels(
             _by_step("Promised and gained", "gain, −G(α)", len(lines), limits),
-            legend={"start": "real gain", "majorant": "promise ℓ(λ)", "sample": "first promise ℓ(‖y‖)"},
+            legend={"sample": "first promise ℓ(‖y‖)", "target": "new promise ℓ(λ)", "start": "real gain"},
         )
         pen.horizontal("bound", _ell(0.5), label="ℓ(½)")
-        pen.text("ℓ(½) = 0.0945", 0.5, _ell(0.5), "left", "top")
-        for place, low, high in zip(places, first, gains, strict=True):
-            pen.line("guide", place, [max(low, limits[0]), high])
-        pen.line("majorant", places, second, marker="o", markersize=4, linewidth=1.3)
-        pen.line("sample", places, first)
-        pen.line("start", places, gains)
+        pen.text("ℓ(½) = 0.0945", 0.6, 0.7 * _ell(0.5), "left", "top")
+        beside = np.array([-0.24, 0, 0.24])  # the three are often equal, and would hide one another
+        for place, *heights in zip(places, first.clip(limits[0]), second, gains, strict=True):
+            pen.line("guide", place + beside, heights)
+        pen.line("sample", places + beside[0], first)
+        pen.line("target", places, second, markersize=7)
+        pen.line("start", places + beside[2], gains)
         return (
             f"Over {len(lines)} steps, the smallest real gain is {number(gains.min())}, "
             f"the smallest ℓ(λ) is {number(second.min())}, and the smallest ℓ(‖y‖) is {first.min():.1g}."
