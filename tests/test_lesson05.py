@@ -25,12 +25,21 @@ def excess(y):
 
 
 def test_the_algebra():
-    alpha, S, N, tau, a, b = sp.symbols("alpha S N tau a b")
+    alpha, S, N, tau = sp.symbols("alpha S N tau")
     slope = (alpha * (S - N) - tau * sp.log(1 + alpha * N / S)).diff(alpha)
     step = tau / (S - N) - S / N
     assert sp.simplify(slope.subs(alpha, step)) == 0
     assert sp.simplify(step.subs(tau, S**2 / N) - S / (S - N)) == 0
-    assert sp.expand((a**2 + b**2) ** 2 - (a + b) * (a**3 + b**3) + a * b * (a - b) ** 2) == 0
+
+
+@pytest.mark.parametrize("y", [[0.5, 0.1, 2], [-0.5, -0.1], [0.9, 0.3, -0.2]])
+def test_the_difference_is_an_average_less_the_value_at_the_average(y):
+    def f(t):
+        return np.log1p(t) / t
+
+    line, alpha = Line(y), 0.7
+    bracket = line.y / line.S @ f(alpha * line.y) - f(alpha * line.N / line.S)
+    assert line.minorant(alpha) - line.G(alpha) == approx(alpha * line.S * bracket)
 
 
 def test_the_curve_is_a_floor_exactly_from_the_balance_point_on():
@@ -81,6 +90,19 @@ def test_the_race(names):
     assert pentagon[1:5] == [21, 10, 15, 13]
     for _, armijo, _, majorant, matched, rescued in larger:
         assert matched < armijo and matched < majorant / 2 and 1 / 4 <= rescued / matched <= 2 / 5
+
+
+def test_most_refused_steps_gained_too_little(names):
+    refused = names["refused"]
+    assert refused.total() == sum(row[-1] for row in names["results"][1:])
+    assert [name for name, _ in refused.most_common(2)] == ["downhill", "through the wall"]
+    assert refused["downhill"] / refused.total() == approx(2 / 3, abs=0.03)
+
+
+def test_the_four_weights_on_one_ray(names):
+    ray = explorers.minorant(names["pentagon"])
+    for tau, words in {0.4: "1.3, lowers", 0.1: "not a step", 0.8: "raises G", 0.99: "past the wall"}.items():
+        assert words in ray.set(tau=tau).caption
 
 
 def test_a_rule_that_is_always_rescued_is_the_exact_rule(names):

@@ -101,6 +101,9 @@ def _safety_judge(right: Callable[..., bool], cases: Any, draw: Callable[[Genera
         lambda y, kappa, *rest: right(y, 0.0, *rest): "Your G leaves out the term in κ.",
         lambda y, kappa, alpha, *_: 0 < alpha < Line(y).alpha_hat: "Inside is not enough: G must fall too.",
         lambda y, kappa, alpha, *_: _goes_downhill(y, kappa, alpha): "G must fall by more than least_gain.",
+        lambda y, kappa, alpha, *gain: is_safe(y, kappa, alpha, -sum(gain)): (
+            "A gain makes G negative, so compare G with −least_gain."
+        ),
     }
     hint = (
         "Print the new slacks 1 + αy and the value of G for this case, and go through the three conditions."

@@ -71,7 +71,11 @@ WRONG = {
         (lambda *ray: -matched(*ray), "sign"),
         (lambda *ray: sums(*ray)[0] / np.subtract(*sums(*ray)), "return 0"),
     ],
-    "is-safe": [*UNSAFE, (lambda y, kappa, alpha, least_gain: by_slacks(y, kappa, alpha), "least_gain")],
+    "is-safe": [
+        *UNSAFE,
+        (lambda y, kappa, alpha, least_gain: by_slacks(y, kappa, alpha), "least_gain"),
+        (lambda y, kappa, alpha, gain: by_slacks(y, kappa, alpha, -gain), "−least_gain"),
+    ],
     "safeguard": UNSAFE,
     "safeguarded": [
         (wrapper(note=lambda rescues, alpha: None), "list of rescues"),
