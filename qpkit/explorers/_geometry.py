@@ -132,7 +132,7 @@ def barrier_contours(problem: QP | str = "edge", *, eta: float | None = None, li
     """The contours of q_η and the path of its minimiser, beside the bound mη."""
     stage = Stage(problem, limits=limits)
     etas = stage.unit * np.logspace(2.2, -3.2, 55 if stage.drawn else 14)
-    legend = {"target": "minimiser x(η)", "central-path": "its path", "contour": "contours", "bound": "mη"}
+    legend = {"target": "centre x(η)", "central-path": "its path", "contour": "contours", "bound": "mη"}
 
     def draw(canvas: Canvas, eta: float) -> str:
         path = stage.remembered("by η", lambda: stage.centres(np.outer(etas, np.ones(stage.m))))

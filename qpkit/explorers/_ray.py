@@ -56,7 +56,7 @@ class Ray:
             step = min(self.place["step"], errors.size - 1)
             pen.line("point", step, errors[step], markersize=12)
             return others
-        words |= {"step": "full step", "failure": "full step, which leaves", "target": "minimiser"}
+        words |= {"step": "full step", "failure": "full step, which leaves", "target": "centre"}
         words["landing"] = "where a step lands"
         first = stage.panel("The Newton ray", path=False, hold=None if stage.flat else stage.project(self.x))
         self.pen, *others = stage.panels(canvas, first, *panels, legend=words)

@@ -137,7 +137,9 @@ class Stage(Subject):
             pen.points("contour", curves, label="contours of the barrier function")
             pen.points("optimum", view.optimum)  # again, as the contours crowd over it
         # Larger than the marks that land on it, so that it is never hidden.
-        pen.points("target", self.seen(u, view), markersize=12, label="minimiser of the barrier function")
+        pen.points(
+            "target", self.seen(u, view), markersize=12, label="centre, where the barrier function is least"
+        )
         return x
 
     def draw_point(

@@ -82,7 +82,7 @@ def barrier_weights(problem: QP | str = "edge", *, rho: Any = None, limits: Any 
     given = as_positive_vector("rho", default if rho is None else rho, stage.m)
     ends = 0.1 * stage.unit, 100 * stage.unit
     bars = wall_panel("The weights", "ρᵢ", stage.m, decades(given, ends), 0.55)._replace(log="y")
-    legend = {"target": "minimiser", "weighted-path": "as ρ shrinks", "central-path": "with equal weights"}
+    legend = {"target": "centre", "weighted-path": "as ρ shrinks", "central-path": "with equal weights"}
 
     def draw(canvas: Canvas, **weights: float) -> str:
         rho = np.r_[list(weights.values()), given[_MOST_SLIDERS:]]
