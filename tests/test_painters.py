@@ -106,6 +106,18 @@ def test_a_readers_words_stay_text(page):
     ]
 
 
+def test_hovering_names_bars_and_labelled_areas(page):
+    def draw(canvas):
+        (pen,) = canvas.panels(Panel("", "wall", "slack", (-1, 3), (0, 2), names=("north", "south")))
+        pen.bars("bar", [1], [1.25], label="a bar")
+        pen.band("beyond", 2, 3, label="an area")
+
+    root = show(page, Explorer("test", "", {}, draw))
+    for style, words in [("bar", "a barwall = southslack = 1.25"), ("beyond", "an area")]:
+        page.mouse.move(*browser.centre(root.locator(f"[data-style={style}] path")))
+        expect(root.locator(".qpkit-tip")).to_have_text(words)
+
+
 def test_names_that_do_not_fit_slant_and_none_is_lost(page):
     names = tuple(f"a-long-name-{k}" for k in range(14))
 

@@ -32,7 +32,7 @@ class Frame(NamedTuple):
 
 
 def button(words: str, action: Callable[[], object], **look: Any) -> Any:
-    made = widgets.Button(description=words, layout={"width": "80px"}, **look)
+    made = widgets.Button(description=words, layout={"width": "6em"}, **look)
     made.on_click(lambda _: action())
     return made
 

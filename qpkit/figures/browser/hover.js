@@ -19,6 +19,13 @@ const closest = (mark, { box }, [x, y]) => {
   const offer = (distance, row) => {
     if (distance <= best.distance) best = { distance, row };
   };
+  if (mark.kind === "fill") {
+    const crossings = pixels.filter(([x0, y0], row) => {
+      const [x1, y1] = pixels[(row + 1) % pixels.length];
+      return y0 > y !== y1 > y && x < x0 + ((y - y0) * (x1 - x0)) / (y1 - y0);
+    });
+    return { distance: crossings.length % 2 ? HOVER_REACH - 0.1 : Infinity, row: 0 };
+  }
   if (mark.kind === "bars") {
     for (let row = 0; row < pixels.length; row += 4) {
       const [[left, base], [right, tip]] = [pixels[row], pixels[row + 2]];
@@ -50,18 +57,25 @@ export const hovered = (panels, legend, pointer) => {
   const nameOf = (/** @type {Mark} */ mark) =>
     mark.label ?? legend.find((entry) => entry.style === mark.style)?.words ?? mark.words ?? "";
   const found = panels
+    .filter(({ box }) =>
+      isInside([(pointer[0] - box.left) / box.width, (pointer[1] - box.top) / box.height], 0.03),
+    )
     .flatMap((panel) =>
       panel.marks
-        .filter((mark) => mark.kind !== "text" && mark.kind !== "fill")
+        .filter((mark) => mark.kind !== "text" && (mark.kind !== "fill" || mark.label))
         .filter((mark) => nameOf(mark) || !BACKGROUND.includes(mark.style))
         .map((mark) => ({ panel, mark, ...closest(mark, panel, pointer) })),
     )
-    .filter(({ mark, row, distance }) => distance < HOVER_REACH && isInside(pointAt(mark.points, 2, row)))
+    .filter(
+      ({ mark, row, distance }) =>
+        distance < HOVER_REACH && (mark.kind === "fill" || isInside(pointAt(mark.points, 2, row))),
+    )
     .reverse()
     .sort((a, b) => a.distance - b.distance)[0];
   if (!found) return undefined;
   const { panel, mark, row } = found;
   const { sheet, box } = panel;
+  if (mark.kind === "fill") return { at: pointer, lines: [nameOf(mark)] };
   const numbers = pointAt(mark.solid ?? mark.points, sheet.limits.length, row).map((share, axis) => {
     const value = valueAt(sheet, axis, share);
     const name = sheet.named && !axis && sheet.ticks[0].find(([at]) => Math.abs(at - value) < 0.4)?.[1];

@@ -98,7 +98,10 @@ const curve = (mark, box) => {
   const line = look.width ? [stroked(look, outline(mark, box))] : [];
   if (!look.marker) return line;
   const places = pairs(mark.points).filter((point) => isInside(point, FAR - 1));
-  return [...line, filled(look, places.map(([x, y]) => `M${written(box, x, y)}${look.marker}`).join(""))];
+  const markers = places.map(([x, y]) => `M${written(box, x, y)}${look.marker}`);
+  // One path is quicker, but then all edges lie over all faces, and translucent markers do not add up.
+  const alike = look.edge === look.face && !look.alpha;
+  return [...line, ...(alike ? [markers.join("")] : markers).map((d) => filled(look, d))];
 };
 
 /** @type {(mark: Mark, box: Box) => Shape[]} */
