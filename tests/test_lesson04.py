@@ -90,6 +90,12 @@ def test_the_race(names):
     )
 
 
+def test_copies_shorten_the_step():
+    picture = explorers.majorant_copies()
+    assert "‖y‖ = 2.99. The majorant's step is 0.25," in picture.caption
+    assert "‖y‖ = 23.9. The majorant's step is 0.0401," in picture.set(copies=1024).caption
+
+
 def test_four_times_the_walls_doubles_the_majorants_steps(names):
     counts = {name: np.array(each) for name, each in names["counts"].items()}
     majorant = counts.pop("majorant")

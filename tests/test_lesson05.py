@@ -103,6 +103,8 @@ def test_the_four_weights_on_one_ray(names):
     ray = explorers.minorant(names["pentagon"])
     for tau, words in {0.4: "1.3, lowers", 0.1: "not a step", 0.8: "raises G", 0.99: "past the wall"}.items():
         assert words in ray.set(tau=tau).caption
+    matched = ray.set(matched=True).caption
+    assert "matched τ = 0.957" in matched and "past the wall" in matched
 
 
 def test_a_rule_that_is_always_rescued_is_the_exact_rule(names):
