@@ -8,7 +8,7 @@ from path_proofs import at_most, norm, possible_steps, same, shown
 from pytest import approx
 
 import qpkit
-from qpkit import papers
+from qpkit import explorers, papers
 from qpkit.exercises._lesson09 import psi_pull
 
 LESSON = "09-changing-direction"
@@ -124,7 +124,24 @@ def test_the_race():
 
 def test_the_thesis_experiments():
     names = run(LESSON).names
-    assert all(row[1] == row[2] for row in names["rows"]) and names["rows"][-1][1:] == [5, 5, "8e-02", 15]
     printed, zeros, residuals, optimum = names["points"].values()
     assert zeros == approx(printed, abs=1e-4) and residuals == approx(optimum, abs=1e-4)
     assert np.abs(printed - optimum).max() > 0.02
+
+
+def test_which_equations_the_printed_starts_miss():
+    first, start = papers.problem("thesis-1"), papers.start("thesis-1", mu0=1)
+    assert norm(first.A @ start["x0"] - first.b) > 1
+    second, start = papers.problem("thesis-2"), papers.start("thesis-2", mu0=1)
+    assert np.linalg.lstsq(second.A.T, second.c + second.Q @ start["x0"] - start["z0"])[1] > 0.1
+
+
+def test_the_panel_reruns_the_chapter():
+    (panel,) = shown(LESSON, "rerun")
+    assert "27 of 27 counts" in panel.caption
+    assert all((row.status == "optimal") == (float(row.cell.theta) < 0.5) for row in panel.rows)
+    zeros = explorers.rerun("moussaoui", "2.4", epsilon=1e-4, residuals=False)
+    assert "3 of 3 counts" in zeros.caption and "0 of 3 runs" in zeros.caption
+    for table in ("2.5", "2.8"):
+        rows = explorers.rerun("moussaoui", table, sizes=1, epsilon=1e-4).rows
+        assert all(row.cell.iterations > 2 * row.iterations for row in rows)

@@ -8,7 +8,7 @@ from path_proofs import at_most, norm, possible_steps, same, shown
 from pytest import approx
 
 import qpkit
-from qpkit import papers
+from qpkit import explorers, papers
 from qpkit.exercises._lesson08 import newton_step
 from qpkit.exercises._lesson09 import longest_step, psi_pull
 
@@ -127,11 +127,28 @@ def test_the_experiment_with_unequal_weights():
     assert 10 <= central[:, 3].sum() <= 20 and central[:, 4].sum() <= 2 and (central[0] <= central[1]).all()
     assert (weighted >= 5).sum(axis=1).tolist() == [7, 5, 3] and weighted[1, 3] == 10
     assert weighted[2].sum() < central[2].sum() and approx(8e-4, abs=5e-5) == 1 / (36 * 20**0.5 * 8)
-    for seed in range(10):  # nor does the thesis's direction rescue the central path
-        problem, x, y, z = names["uneven_start"](16, seed)
-        pull = psi_pull(x * z, 0.81 * np.mean(x * z), lambda u: u**1.5 / 1.5, np.sqrt)
-        dx, _, dz = newton_step(problem, x, y, z, pull)
-        assert longest_step(x, dx, z, dz) < 1
+
+
+def survives(problem, x, y, z, target, theta, p):
+    while x.size * target.max() >= 0.1:
+        target = (1 - theta) ** 2 * target
+        pull = psi_pull(x * z, target, lambda u: u**p, lambda u: p * u ** (p - 1))
+        dx, dy, dz = newton_step(problem, x, y, z, pull)
+        if longest_step(x, dx, z, dz) <= 1:
+            return False
+        x, y, z = x + dx, y + dy, z + dz
+    return True
+
+
+def test_exchanging_the_directions_changes_little():
+    names = run(LESSON).names
+    for column, spread in enumerate(names["spreads"]):
+        starts = [names["uneven_start"](spread, seed) for seed in range(10)]
+        products = starts[0][1] ** 2
+        for row, theta in enumerate(names["thetas"]):
+            for path, target, p in [("central", products.mean(), 1.5), ("weighted", products, 1)]:
+                count = sum(survives(*start, target, theta, p) for start in starts)
+                assert abs(count - names[path][row, column]) <= 4
 
 
 def test_long_steps_help_a_bold_cut_and_zigzag_with_a_timid_one():
@@ -142,6 +159,9 @@ def test_long_steps_help_a_bold_cut_and_zigzag_with_a_timid_one():
 
 
 def test_the_printed_counts_are_left_as_a_puzzle():
-    assert all(row[1] == approx(1) and 3.5 < row[4] / row[3] < 4 for row in run(LESSON).names["rows"])
+    (panel,) = shown(LESSON, "rerun")
+    assert [3.5 < row.cell.iterations / row.iterations < 4 for row in panel.rows] == [True] * 3
+    adaptive = explorers.rerun("moussaoui", "3.1", epsilon=1e-4, theta="adaptive")
+    assert {row.iterations for row in adaptive.rows} == {32}
     assert np.ptp(papers.start("thesis-3")["x0"] * papers.start("thesis-3")["z0"]) == 0
     assert not any("-52" in cell["source"] for cell in cells(LESSON, "markdown") + cells(LESSON, "code"))
