@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+import sympy
 from lessons import LESSONS, cells
 from scipy.linalg import null_space
 from scipy.optimize import brentq
@@ -126,17 +127,30 @@ def test_d25_the_readings_of_a_rising_entry():
         assert 21 <= each_entry - row.cell.iterations <= 23
 
 
+def test_d13_no_multiplier_fits_example_2s_first_start():
+    A = np.array([[1, 1.2, 1, 1.8, 0], [3, -1, 1.5, -2, 1], [-1, 2, -3, 4, 2]])
+    printed = np.array(
+        [[20, 1.2, 1, 1.8, 0], [1.2, 32, 1, 1, 1], [0.5, 1, 14, 1, 1], [0.5, 1, 1, 15, 1], [-1, 1, 1, 1, 16]]
+    )
+    c, z = -np.array([21, 37, 16, 22, 19]), np.array([1.0298, 0.9873, 0.969, 1.0092, 0.9628])
+    assert A.sum(axis=1) == pytest.approx([5, 2.5, 4])
+    lower, upper = (np.tril(Q) + np.tril(Q, -1).T for Q in (printed, printed.T))
+    for Q in (printed, lower, upper, (lower + upper) / 2):
+        assert np.linalg.norm(null_space(A).T @ (Q.sum(axis=1) + c - z)) > 0.7
+
+
 def test_d26_the_first_cut_can_leave_the_lemmas_range():
     products, achache = np.full(2, 1.618**2), PRESETS["achache"]
     assert proximity(products, 1) == pytest.approx(achache.tau, abs=1e-4)
     assert proximity(products, 1 - achache.theta(2, 1)) == pytest.approx(1.072, abs=5e-4)
 
 
-def test_d27_theorem_2_6_needs_its_square_root():
+def test_d27_theorem_2_6_holds_by_either_route():
     _, _, theta_of, tau, _ = PRESETS["moussaoui-central"]
     theta = theta_of(2, 1)
     stated, proved = (1.2549 * tau**2 + 4 * theta / (1 - theta) ** power for power in (1, 0.5))
     assert (stated, proved) == pytest.approx((0.2523, 0.2487), abs=5e-5) and proved < tau < stated
+    assert tau**2 + 4 * theta / (1 - theta) == pytest.approx(0.2364, abs=5e-5)
 
 
 def test_d28_the_gap_lemma_needs_a_small_delta():
@@ -162,3 +176,7 @@ def test_d30_the_majorants_step_always_descends():
 
 def test_d31_background_statements():
     assert solve(QP(None, [-1], lb=0)).status == "unbounded"
+    x = sympy.Symbol("x", real=True)
+    cubic = x**2 - x**3
+    assert [cubic.diff(x, order).subs(x, 0) for order in (1, 2)] == [0, 2] and cubic.subs(x, 2) < 0
+    assert (x**4).diff(x, 2).subs(x, 0) == 0
