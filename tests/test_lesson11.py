@@ -5,7 +5,7 @@ import pytest
 import sympy
 from lessons import cells, run
 
-from qpkit import explorers, papers, solve, steps
+from qpkit import QP, explorers, papers, proximity, solve, steps
 
 LESSON = "11-what-holds-up"
 
@@ -78,7 +78,6 @@ def test_the_verdicts_count_what_the_cells_found(names):
     for claim, lead in (
         ("Chaghoub, Lemma 3", "lesson 04; "),
         ("Leulmi, Lemma 3.1, τ = 0.5", "false as stated | one wall; "),
-        ("Leulmi, Theorem 3.1, τ = 0.5", "false | one wall; "),
     ):
         assert says(lead + held(claim, "claims", "lines"))
     for claim, lead in (("G₃ ≤ G₂", "lesson 07; "), ("G₂ ≤ G₁", "lesson 07; "), ("G₁ ≤ G", "unequal ones, ")):
@@ -86,6 +85,26 @@ def test_the_verdicts_count_what_the_cells_found(names):
     assert says(f"{sum(row.status == 'optimal' for row in names['table_2_6'])} of 27 end optimal")
     for _, delta, threshold, count, bound, status in names["theorems"]:
         assert delta <= threshold and count <= bound and status == "optimal"
+
+
+def test_the_theorem_is_judged_only_on_steps_that_stay_inside(names):
+    _, outside, backwards, uphill, downhill = names["landings"][1]
+    inside = backwards + uphill + downhill
+    assert says(f"{inside} steps stay inside. Of those, {backwards + uphill} go")
+    assert says(f"The {outside} that land outside") and says(f"holds for {downhill} of {inside} such steps")
+    assert np.ptp([row[-1] for row in names["landings"]]) <= 3
+    for line in names["lines"]:
+        step = steps.minorant(line, 0.5)
+        assert names["landing"](line, step) != "backwards" or line.G(step) > 0
+
+
+def test_the_gap_lemma_on_the_smallest_problem():
+    def new_gap(x):
+        start = {"x0": [x], "z0": [1], "mu0": 2, "theta": 0.5, "damping": False, "max_iterations": 1}
+        return solve(QP(None, [1], lb=0), "central-path", power=2, **start).trace.gap[1]
+
+    assert [new_gap(x) for x in (2 - 3**0.5, 2 + 3**0.5, 100)] == pytest.approx([2, 2, 50.005])
+    assert min(proximity([x], 1, 2) for x in (0.88, 1.15)) > 1 / 4
 
 
 def test_the_sweep(names):
@@ -97,6 +116,7 @@ def test_the_sweep(names):
     assert (len(runs["wolfe"]), len(wins["majorant"]), len(wins["minorant"])) == (40, 0, 27)
     assert all(2 * each["replaced"] > each["iterations"] for each in wins["minorant"])
     assert max(wins, key=lambda rule: len(wins[rule])) == "tight-majorant"
+    assert [each["iterations"] for each in runs["majorant"] if each["status"] != "optimal"] == [250, 250]
     rows = names["theirs"]
     for first, second, search in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
         for row in (first, second):

@@ -84,6 +84,10 @@ def test_the_directions(names):
     for pairs in names["measured"].values():
         slope, _ = np.polyfit(*np.log(pairs).T, 1)
         assert 1.8 < slope < 2.2
+    u = np.array([1.2, 0.9, 0.7])
+    for function, derivative in names["directions"].values():
+        move = (function(np.ones(3)) - function(u)) / derivative(u)
+        assert proximity(u, 1, psi=(function, derivative)) == pytest.approx(np.linalg.norm(move / u**0.5) / 2)
     square = names["directions"]["u²"]
     assert proximity([1.1, 0.9], 1, 2) == pytest.approx(4 * proximity([1.1, 0.9], 1, psi=square))
     assert 1 < max(after / before**2 for before, after in names["measured"]["u²"]) < 4
@@ -105,13 +109,14 @@ def test_the_race_and_its_report(names, tmp_path):
     replaced = {label: count for label, *_, count in names["totals"]}
     assert says(f"in {total['one-line']} Newton steps in all. Wolfe's search took {total['wolfe']},")
     assert says(f"majorant {total['majorant']},") and says(f"simplified form, {total['tight-majorant']}.")
+    assert says(f"the exact step {total['exact']},")
     assert total["typical wall"] < total["wolfe"] and replaced["one-line"] == 0
     assert replaced["typical wall"] / total["typical wall"] == pytest.approx(0.5, abs=0.03)
 
     folder = tmp_path / "project"
     assert names["export"](folder) == ["comparison.pdf", "runs.csv", "summary.tex"]
     assert (folder / "comparison.pdf").read_bytes().startswith(b"%PDF")
-    assert len(list(csv.DictReader((folder / "runs.csv").read_text("utf-8").splitlines()))) == 36
+    assert len(list(csv.DictReader((folder / "runs.csv").read_text("utf-8").splitlines()))) == 42
     rows = papers.reproduce("chaghoub", "I", max_n=4, step={"mine": names["rules"]["mine"]})
     assert (rows[-1].label, rows[-1].status) == ("mine", "optimal")
 

@@ -59,6 +59,8 @@ def _majorant_wins(choice: Vector) -> str | None:
     m, sigma = round(choice[0]), choice[1]
     if not 2 <= m <= 200:
         return "Give m first, and keep it between 2 and 200."
+    if m != choice[0]:
+        return "m counts rows, so it must be a whole number."
     if not 0 < sigma < 0.999:
         return "σ is the factor that shrinks η, so keep it between 0 and 0.999."
     qp, start = papers.problem("chain", m), papers.start("chain", m)
@@ -77,6 +79,12 @@ JUDGES: dict[str, Judge] = {
             (5 * 0.9**104, 5 * 0.9**103): "That is a step too late: the run had stopped after 103.",
         },
         names=("the lowest ε", "the highest ε"),
+    ),
+    "gap-lemma-range": pencil(
+        [2 - math.sqrt(3), 2 + math.sqrt(3)],
+        "Write the new gap x + Δx as one fraction, and find where it equals 2.",
+        {(math.sqrt(5) - 2, math.sqrt(5) + 2): "Check a sign: the new gap is (x + 1/x)/2."},
+        names=("the lowest x", "the highest x"),
     ),
     "count-formula": code(
         _count,

@@ -19,6 +19,7 @@ def ratios(counts):
 
 RIGHT = {
     "recover-epsilon": [[9.68e-5, 1.08e-4]],
+    "gap-lemma-range": [[0.268, 3.73]],
     "count-formula": [
         by_counting,
         lambda n, mu, theta, eps: np.ceil(np.log(eps / n / mu) / np.log(1 - theta)),
@@ -30,6 +31,7 @@ RIGHT = {
 
 WRONG = {
     "recover-epsilon": [([0.9**103, 0.9**102], "not on μ"), ([1.08e-4, 9.68e-5], "another order")],
+    "gap-lemma-range": [([0.236, 4.236], "a sign"), ([0, 3.73], "Only the lowest")],
     "count-formula": [
         (lambda n, mu, theta, eps: np.ceil(np.log(n * mu / eps) / theta), "approximation"),
         (lambda *case: by_counting(*case) - 1, "Round up"),
@@ -41,5 +43,10 @@ WRONG = {
         (lambda counts, factor: (ratios(counts) <= factor).sum(axis=0), "Divide"),
     ],
     "uphill-step": [([-2, 0.9], "downhill"), ([0.1, 0.8], "not positive"), ([-0.5, 0.5], "from 0.8")],
-    "majorant-wins": [([100, 0.5], "‖y‖ small"), ([0.3, 3], "m first"), ([3, 1], "σ is")],
+    "majorant-wins": [
+        ([100, 0.5], "‖y‖ small"),
+        ([0.3, 3], "m first"),
+        ([3, 1], "σ is"),
+        ([2.5, 0.1], "whole"),
+    ],
 }

@@ -175,7 +175,7 @@ def head_to_head(table: Table, baseline: str, *methods: str) -> Explorer:
                 "point", counts[baseline][~finished], 0.94 * limits[1], marker="^", label="did not finish"
             )
         wins = (f"{each} {np.sum(counts[each] < counts[baseline])}" for each in methods)
-        return f"Wins out of {counts[baseline].size}: {', '.join(wins)}. A triangle is a run that failed."
+        return f"Wins out of {counts[baseline].size}: {', '.join(wins)}. A triangle did not finish."
 
     return Explorer(
         "head-to-head", "Each rule's counts against the baseline's, with the line of a tie.", {}, draw

@@ -25,8 +25,7 @@ def staircase(table: str = "2.6", *, epsilon: float = _STATED) -> Explorer:
     cell = next(each for each in papers.printed("moussaoui", table) if each.theta in ("0.9", "theory"))
     printed, lowest = cell.iterations or 0, 1e-7 if short else 1e-18
     end = 7.5 if short else 1.13 * printed
-    steps = range(8) if short else range(0, int(end), 20)
-    targets = [last_target(cell, step) for step in steps]
+    targets = [last_target(cell, step) for step in range(8)]
 
     def draw(canvas: Canvas, epsilon: float) -> str:
         title = f"The target in one cell of Table {table}"
@@ -38,9 +37,12 @@ def staircase(table: str = "2.6", *, epsilon: float = _STATED) -> Explorer:
             pen.text(f"any ε in here gives {printed} steps", 0, targets[printed - 1], "left", "top")
         pen.vertical("second", printed)
         pen.text(f"printed: {printed}", printed, 3, "right", style="second")
-        pen.line("iterates" if short else "measured", steps, targets, label="n × the target")
-        pen.horizontal("bound", epsilon, label="ε")
         count = papers.predicted_steps(cell, epsilon)
+        if short:
+            pen.line("iterates", range(8), targets, label="n × the target")
+        else:  # only as far as the run goes, or the line would give away the ε that the reader is to find
+            pen.line("measured", [0, count], [targets[0], last_target(cell, count)], label="n × the target")
+        pen.horizontal("bound", epsilon, label="ε")
         pen.line("target", count, last_target(cell, count), label="the run stops")
         pen.text(
             f"stops after {count}",
