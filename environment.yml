@@ -11,6 +11,13 @@ dependencies:
   - anywidget>=0.9.13
   - jupyterlab>=4.1
   - tqdm>=4.66
+  - pillow>=10.1
+  - contourpy>=1.1.1
+  - traitlets>=5.11
+  - nbclient>=0.9
+  - nbformat>=5.9
+  - jupyter_client>=8.4
+  - jupyter_core>=5.4
   - pip
   - pip:
       - --editable .

@@ -1,13 +1,21 @@
 """Install a wheel or a git URL away from the checkout, and use it: python -m tests.installed SOURCE"""
 
-import json
+import os
 import subprocess
 import sys
 import tempfile
-import urllib.request
 from pathlib import Path
 
-from tests.browser import lab_server
+from tests.browser import (
+    changes,
+    chromium_page,
+    drag,
+    lab_server,
+    live_explorers,
+    picture,
+    run_all,
+    wait_until_open,
+)
 from tests.lessons import LESSONS
 
 with tempfile.TemporaryDirectory() as folder:
@@ -24,11 +32,23 @@ with tempfile.TemporaryDirectory() as folder:
     edited = home / "course" / "03-deriving-g.ipynb"
     edited.parent.mkdir()
     edited.write_text("{}")
-    with lab_server(home, [qpkit]) as (url, token):
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        served = json.load(opener.open(f"{url}api/contents?token={token}"))["content"]
-    assert sorted(entry["name"] for entry in served) == [path.name for path in LESSONS.values()]
+    os.environ.pop("PYTHONPATH", None)
+    with lab_server(home, [qpkit]) as (url, token), chromium_page() as page:
+        page.route(lambda address: "//127.0.0.1:" not in address, lambda route: route.abort())
+        page.goto(f"{url}?token={token}")
+        notebook = wait_until_open(page, "00-start-here")
+        served = {
+            entry["name"] for entry in page.request.get(f"{url}api/contents?token={token}").json()["content"]
+        }
+        run_all(page)
+        explorer = live_explorers(notebook).first
+        before = picture(explorer)
+        drag(explorer.locator("[data-handle=point]"), 30, -30)
+        assert changes(explorer, before)
+    assert served == {path.name for path in LESSONS.values()} | {"reference.ipynb", "03-deriving-g-new.ipynb"}
     assert edited.read_text() == "{}"
 
     subprocess.run([qpkit, "refresh", "course/00-start-here.ipynb"], cwd=home, check=True)
-    print(f"{sys.argv[1]} installs, reproduces a table, serves {len(served)} lessons and runs the first.")
+    print(
+        f"{sys.argv[1]} installs, reproduces a table, serves {len(LESSONS)} lessons, and its first can be dragged."
+    )

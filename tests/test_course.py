@@ -66,7 +66,8 @@ def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
 
 
 def test_the_reference_names_the_whole_public_interface():
-    words = set(re.findall(r"\w+", (ROOT / "docs/reference.md").read_text("utf-8").replace("-", "_")))
+    page = re.sub(r"```.*?```", "", (ROOT / "docs/reference.md").read_text("utf-8"), flags=re.DOTALL)
+    words = {name.replace("-", "_") for name in re.findall(r"`(?:\w+\.)*([\w-]+)[^`]*`", page)}
     for module in (qpkit, steps, papers, explorers, figures, exercises):
         assert set(module.__all__) - words == set()
 
