@@ -7,7 +7,7 @@ from lessons import run
 from pytest import approx
 
 import qpkit
-from qpkit import explorers, papers, steps
+from qpkit import explorers, steps
 from qpkit.exercises._lesson06 import one_line_rule
 from qpkit.exercises._lesson07 import (
     _draw_weighted,
@@ -67,6 +67,19 @@ def test_the_parabola_and_both_two_log_bounds():
             assert np.log1p(alpha * y).sum() >= (n - 1) * np.log1p(alpha * high) + np.log1p(alpha * low)
 
 
+def test_what_the_three_floors_add_for_the_five_numbers():
+    y = np.array([-0.6, -0.2, 0, 0.2, 0.6])
+    line, norm = steps.WeightedLine.quadratic(y, 1.0, 0.0), np.linalg.norm(y)
+    added = [-np.log1p(y).sum(), -4 * np.log1p(line.gamma) - np.log1p(line.beta), norm - np.log1p(norm)]
+    assert [norm, *added] == approx([0.894, 0.487, 0.305, 0.256], abs=5e-4)
+
+
+def test_the_detour_costs_most_steps_and_the_heavy_active_wall_most_error(names):
+    runs = [solver(names["problem"], names["start"]) for solver in names["solvers"].values()]
+    errors = [[names["pentagon"].objective(x) for x in run[1:12]] for run in runs]
+    assert np.argmax([len(run) for run in runs]) == 1 and set(np.argmax(errors, axis=0)) == {2}
+
+
 def test_the_boxed_quadratic_is_the_slope_of_zeta():
     alpha, k, gamma, beta, n = sp.symbols("alpha k gamma beta n")
     zeta = k * alpha - (n - 1) * sp.log(1 + alpha * gamma) - sp.log(1 + alpha * beta)
@@ -115,8 +128,10 @@ def test_with_a_linear_objective_the_replaced_steps_are_too_long(names):
     assert (trace.proposed > trace.alpha)[replaced].all()
 
 
-def test_the_second_table_and_its_kindest_settings(names):
-    formulas = [row for row in papers.reproduce("souli", 2) if row.cell.method in names["rules"][:2]]
+def test_both_tables_and_the_kindest_settings(names):
+    first = {(row.cell.method, row.iterations, row.replaced) for row in names["entropy_panel"].rows}
+    assert first == {("two-log", 2, 1), ("norm-minorant", 2, 1), ("line-search", 4, 0)}
+    formulas = [row for row in names["chain_panel"].rows if row.cell.method in names["rules"][:2]]
     assert {(row.iterations, row.replaced) for row in formulas} == {(30, 11)}
     counts = [[int(entry.split()[0]) for entry in row[1:]] for row in names["rows"]]
     assert counts[-1] == [4, 4, 6] and all(max(row[:2]) < row[2] for row in counts)
