@@ -109,6 +109,7 @@ def test_the_theorem_holds_cut_by_cut(names, sigma):
 
 
 def test_the_constants(names):
+    assert [20 * ell(9), names["D"](20, 0.1)] == approx([133.9, 133.9 + 20.1 + 2.5], abs=0.1)
     assert (ell(0.5), ell(9), ell(-0.5) * 4) == approx((0.0945, 6.70, 0.77), rel=4e-3)
     assert (int(1.5 / ell(0.5)), int(names["D"](100, 0.5) / ell(0.5))) == (15, 382)
 

@@ -1,11 +1,14 @@
 """The answers to lesson 14. Reading on spoils them."""
 
+from typing import Any
+
 import numpy as np
 
 from qpkit._numerics.checks import Vector
-from qpkit.exercises._judges import Judge, pencil, search
+from qpkit.exercises._judges import Judge, Trial, pencil, search
 from qpkit.exercises._lesson03 import Problem, y_and_kappa
 from qpkit.exercises._lesson06 import rule_judge
+from qpkit.exercises._values import flat
 
 _PLACES, _SHARES = np.array([-1.0, 0, 1, 2]), np.array([0.1, 0.4, 0.1, 0.4])
 _D = 100 * (1 - np.log(2)) + 5.5
@@ -38,6 +41,20 @@ def _floor_inside(nodes: Vector) -> str | None:
     return "That is a floor, but it is still falling at the wall. Which mass makes G turn upwards?"
 
 
+def _steps_after_a_cut(answer: Any, trial: Trial) -> str | None:
+    to_three_digits = pencil(
+        [_D, 382],
+        "Work out ℓ(1/σ − 1) first, and then the three terms of D.",
+        {(_D - 5.5, 324): "That is for an exact centre. D has two more terms."},
+        names=("D", "the number of steps"),
+    )
+    if hint := to_three_digits(answer, trial):
+        return hint
+    if flat(answer)[1] != 382:
+        return "D is right. Divide it by ℓ(½), keeping five digits in both, and round down to a whole number."
+    return None
+
+
 PIECES = [radau_rule]
 JUDGES: dict[str, Judge] = {
     "moments-by-hand": pencil(
@@ -61,11 +78,6 @@ JUDGES: dict[str, Judge] = {
             ),
         },
     ),
-    "steps-after-a-cut": pencil(
-        [_D, 382],
-        "Work out ℓ(1/σ − 1) first, and then the three terms of D.",
-        {(_D - 5.5, 324): "That is for an exact centre. D has two more terms."},
-        names=("D", "the number of steps"),
-    ),
+    "steps-after-a-cut": _steps_after_a_cut,
     "floor-inside": search(_floor_inside, 3),
 }

@@ -35,6 +35,6 @@ WRONG = {
         (lambda *ray: radau(*ray, lobatto=True), "is expected"),
         (lambda *ray: radau(*ray, guarded=False), "nan"),
     ],
-    "steps-after-a-cut": [([30.69, 324], "exact centre")],
+    "steps-after-a-cut": [([30.69, 324], "exact centre"), ([36.19, 383], "round down")],
     "floor-inside": [([-1, 1.4, 1.4], "mass at 0"), ([0.5, 0.5, 2], "still falling"), ([-1, 0], "3 numbers")],
 }

@@ -156,7 +156,7 @@ def self_concordance(*, weight: float = 1.0, at: float = 0.6) -> Explorer:
         left, right = canvas.panels(
             Panel("The curvature", "x", "F″(x)", (0, 4), (0, 12)),
             Panel("The same, as a length", "x", "1/√F″(x)", (0, 4), (0, 1.6)),
-            legend={"G": "F", "neighbourhood": "allowed, seen from the dot", "failure": "not allowed"},
+            legend={"G": "true", "neighbourhood": "allowed, seen from the dot", "failure": "not allowed"},
         )
         near, far = np.maximum(here - np.abs(x - at), 1e-3), here + np.abs(x - at)
         broken = (length < near - 1e-3) | (length > far + 1e-9)
