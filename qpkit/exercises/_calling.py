@@ -35,6 +35,8 @@ _ADVICE = {
     "converted to Python scalars": "A function of one number met an array. Use np.sqrt, not math.sqrt.",
     "could not be broadcast": "Two arrays of different shapes met. Print their .shape.",
     "mismatch in its core dimension": "The shapes on the two sides of @ do not fit. Is a .T missing?",
+    "not supported between instances": "Compare one number at a time. Take max or min of several first.",
+    "must match exactly": "The blocks do not fit. A block of zeros needs its full shape: np.zeros((m, n)).",
     "is not defined": "Check the spelling, and that the cells above have been run.",
 }
 

@@ -137,7 +137,9 @@ def _wrong_form(yours: Any, right: Any, labels: Sequence[str]) -> str | None:
 def _side_by_side(yours: Any, right: Any, labels: Sequence[str], tolerance: float) -> str:
     if _in_parts(yours, right):
         return "\n".join(
-            f"{label} is right." if agree(a, b, tolerance) else f"for {label}, {_side_by_side(a, b, (), 0)}"
+            f"{label} {'are' if label.endswith('s') else 'is'} right."
+            if agree(a, b, tolerance)
+            else f"for {label}, {_side_by_side(a, b, (), 0)}"
             for label, a, b in zip(labels, yours, right, strict=False)
         )
     digits = next((k for k in range(4, 12) if show(yours, k) != show(right, k)), 4)

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from qpkit import planar
 from qpkit._numerics.checks import Vector
-from qpkit.exercises._calling import Function
+from qpkit.exercises._calling import Function, Mistake
 from qpkit.exercises._judges import Judge, behaviour, code, pencil, search
 from qpkit.exercises._lesson08 import newton_step
 from qpkit.exercises._lesson09 import longest_step
@@ -45,10 +45,11 @@ def _corrected(
     sign: int = 1,
     share: float = 0.995,
     mean: Any = np.mean,
+    cap: float = 1.0,
 ) -> Point:
     sigma, dropped = predictor(problem, x, y, z)
     dx, dy, dz = newton_step(problem, x, y, z, sigma * mean(x * z) - x * z - sign * dropped)
-    alpha = min(1.0, share * longest_step(x, dx, z, dz))
+    alpha = min(cap, share * longest_step(x, dx, z, dz))
     return x + alpha * dx, y + alpha * dy, z + alpha * dz
 
 
@@ -154,7 +155,18 @@ def _solves(method: Function, rng: Generator) -> str | None:
         enough = len(mehrotra(problem, tolerance)) - 1
         if len(history) - 1 > enough + 1:
             return where + f"yours takes {len(history) - 1} steps, but {enough} are enough. Stop at once."
-    return None
+    return _gives_up(method)
+
+
+def _gives_up(method: Function) -> str | None:
+    try:
+        with np.errstate(all="ignore"):
+            method(_TWO, 1e-300)  # out of reach: a hundred steps divide the gap by at most 200¹⁰⁰
+    except Mistake as mistake:
+        if "never ends" in str(mistake):
+            raise
+        return None
+    return "With a tolerance that 100 steps cannot reach, yours still returns. It must raise an error."
 
 
 def _gentle_cut(sigma: Vector) -> str | None:
@@ -176,10 +188,10 @@ def _damped_length(s: Vector, ds: Vector, z: Vector, dz: Vector) -> float:
 def _certificate(z: Vector) -> str | None:
     A, b = np.array([[1, 2], [-1, 0], [0, -1]]), np.array([4, -1, -1])
     if z.min() < 0:
-        return "A negative multiplier would turn its inequality round."
+        return "A negative weight would turn its inequality round."
     if np.abs(A.T @ z).max() > 1e-2 * z.max():
-        return f"x must drop out of the sum, which needs Aᵀz = 0. Yours gives Aᵀz = {show(A.T @ z)}."
-    return None if b @ z > 0 else "The sum must be absurd, which needs bᵀz > 0."
+        return f"x₁ and x₂ must drop out of the sum. In yours, their coefficients are {show(A.T @ z)}."
+    return None if b @ z > 0 else "The sum must be absurd: it must say that 0 is at least a positive number."
 
 
 _XYZ = ("x", "y", "z")
@@ -189,7 +201,12 @@ JUDGES: dict[str, Judge] = {
         [(*_POINTS[0], 0.5, 0.1), (*_POINTS[0], 0.01, 0.15), (*_POINTS[1], 0.1, 0.8)],
         "Print each α that you try, with the smallest product and the mean product there.",
         draw=lambda rng: (*_anywhere(rng), rng.uniform(0.01, 0.3), rng.uniform(0.05, 0.25)),
-        slips={_against_the_old_mean: "Compare the new products with their own mean, not with the old μ."},
+        slips={
+            _against_the_old_mean: "Compare the new products with their own mean, not with the old μ.",
+            lambda p, x, y, z, sigma, gamma: wide_step(p, x, y, z, sigma * len(x), gamma): (
+                "μ is the mean of the products, not their sum."
+            ),
+        },
         returns=_XYZ,
     ),
     "gentle-cut": search(_gentle_cut, 1),
@@ -215,6 +232,9 @@ JUDGES: dict[str, Judge] = {
             partial(
                 _forecast, power=3, cap=1, scale=True
             ): "Return Δx Δz of the full step, without the reach.",
+            lambda *point: (predictor(*point)[0], predictor(*point)[1].sum()): (
+                "The dropped term has an entry for each product: dx * dz, not dx @ dz."
+            ),
         },
         returns=("σ", "the dropped term"),
     ),
@@ -227,6 +247,7 @@ JUDGES: dict[str, Judge] = {
             partial(_corrected, sign=0): "The correction is missing from the pull.",
             partial(_corrected, sign=-1): "The dropped term will be added by the step, so subtract it here.",
             partial(_corrected, share=1): "That lands on a wall. Go only 0.995 of the way to it.",
+            partial(_corrected, cap=0.995): "Take 0.995 of the way to the wall first, and then cap at 1.",
             partial(_corrected, mean=np.sum): "μ is the mean of the products, not their sum.",
         },
         returns=_XYZ,
@@ -248,6 +269,9 @@ JUDGES: dict[str, Judge] = {
         draw=_anywhere,
         slips={
             _signed_objective: "The objective can be negative. Divide by 1 + |q(x)|.",
+            lambda p, x, y, z: (*kkt_errors(p, x, y, z)[:2], kkt_errors((2 * p[0], *p[1:]), x, y, z)[2]): (
+                "q(x) has a half before xᵀQx."
+            ),
             lambda p, x, y, z: (norm(p[3] - p[2] @ x), norm(p[0] @ x + p[1] - p[2].T @ y - z), x @ z): (
                 "Those are absolute errors. Divide each by the size of its data."
             ),

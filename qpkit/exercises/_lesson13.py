@@ -35,6 +35,7 @@ _GENERAL = [
     ([[2]], [4], [[-1]], [1], np.zeros((0, 1)), np.zeros(0)),
     ([[2, 0], [0, 4]], [0, 0], [[-1, -1], [1, 0]], [-6, 3], *_NONE),
     ([[2, 1], [1, 4]], [1, -3], [[0, 1]], [-1], [[1, 1]], [2]),
+    ([[2, 0], [0, 4]], [0, 0], *_NONE, [[1, 1]], [6]),
 ]
 
 
@@ -140,7 +141,8 @@ def _lowest_limit(limit: Vector) -> str | None:
     slices = np.arange(1, 41)
     fastest = np.minimum(np.minimum(slices, 40 - slices) / 4, limit[0])
     if (distance := fastest.sum() / 4) < 10:
-        return f"At full power, and with that limit, the cart covers only {distance:.4g} metres."
+        near = " Cutting time into slices costs a little distance, so round up." * bool(distance > 9.95)
+        return f"At full power, and with that limit, the cart covers only {distance:.5g} metres.{near}"
     return None if limit[0] <= 35 / 31 + 0.02 else "The trip is possible at 0.02 less, too. Go lower."
 
 
@@ -174,6 +176,9 @@ JUDGES: dict[str, Judge] = {
         slips={
             partial(_misread, subtract=0): "That is u alone, and x = u − v.",
             partial(_misread, sign=-1): "The multipliers of Gx ≤ h are the slacks' z, which is −y.",
+            lambda *data: (solve_qp(*data)[0], mehrotra(standard_form(*data))[-1][2][-len(data[3]) :]): (
+                "With no inequalities, z[-0:] is the whole of z. Count from the front instead."
+            ),
         },
         returns=("x", "the multipliers"),
     ),

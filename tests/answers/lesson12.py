@@ -42,11 +42,11 @@ def forecast_by_formula(problem, x, y, z):
     return (1 - reach + reach**2 * (dx @ dz) / (x @ z)) ** 3, dx * dz
 
 
-def corrected(sign=1, share=0.995, n=len):
+def corrected(sign=1, share=0.995, n=len, floor=None):
     def step(problem, x, y, z):
         sigma, dropped = predictor(problem, x, y, z)
         dx, dy, dz = newton_step(problem, x, y, z, sigma * (x @ z) / n(x) - x * z - sign * dropped)
-        alpha = share / max(share, *(-dx / x), *(-dz / z))
+        alpha = share / max(floor or share, *(-dx / x), *(-dz / z))
         return x + alpha * dx, y + alpha * dy, z + alpha * dz
 
     return step
@@ -77,30 +77,35 @@ def start(least=1, balance="together", inverse=pinv):
     return answer
 
 
-def errors(size=norm, magnitude=abs, relative=1):
+def errors(size=norm, magnitude=abs, relative=1, half=0.5):
     def answer(problem, x, y, z):
         Q, c, A, b = problem
         top = np.array([size(A @ x - b), size(A.T @ y + z - Q @ x - c), sum(x * z)])
-        return top / (1 + relative * np.array([size(b), size(c), magnitude((0.5 * Q @ x + c) @ x)]))
+        return top / (1 + relative * np.array([size(b), size(c), magnitude((half * Q @ x + c) @ x)]))
 
     return answer
 
 
-def solver(error=max, step=mehrotra_step, keep=list, fixed=None):
+def solver(error=max, step=mehrotra_step, keep=list, fixed=None, honest=True):
     def method(problem, tolerance=1e-8):
         points = [mehrotra_start(problem)]
         while error(kkt_errors(problem, *points[-1])) > (fixed or tolerance):
+            if step is mehrotra_step and len(points) > 100:
+                assert not honest
+                break
             points.append(step(problem, *points[-1]))
         return keep(points)
 
     return method
 
 
-def by_recursion(problem, tolerance, point=None):
+def by_recursion(problem, tolerance, point=None, left=100):
+    if left < 0:
+        raise ValueError("no solution")
     point = point or mehrotra_start(problem)
     if all(error < tolerance for error in kkt_errors(problem, *point)):
         return [point]
-    return [point, *by_recursion(problem, tolerance, mehrotra_step(problem, *point))]
+    return [point, *by_recursion(problem, tolerance, mehrotra_step(problem, *point), left - 1)]
 
 
 RIGHT = {
@@ -124,18 +129,20 @@ WRONG = {
         (wide(0.5), "each α"),
         (wide(old_mean=True), "their own mean"),
         (wide(move_y=False), "x is right"),
+        (lambda p, x, y, z, sigma, gamma: wide()(p, x, y, z, len(x) * sigma, gamma), "not their sum"),
     ],
     "gentle-cut": [(0.1, "Ask for less"), (0.7, "timid"), (1, "between")],
     "mehrotra-sigma": [([0.2, 0.4], "cube"), ([0.04, 0.08], "squared"), ([0.008, 0.08], "Only the target")],
     "predictor": [
         (forecast(1), "cube"),
         (forecast(cap=np.inf), "at most 1"),
-        (forecast(combine=np.dot), "σ is right"),
+        (forecast(combine=np.dot), "not dx @ dz"),
     ],
     "mehrotra-step": [
         (corrected(sign=0), "missing"),
         (corrected(sign=-1), "subtract"),
         (corrected(share=1), "on a wall"),
+        (corrected(floor=1), "then cap"),
         (corrected(n=lambda x: 1), "mean"),
     ],
     "mehrotra-start": [
@@ -146,6 +153,7 @@ WRONG = {
     "kkt-errors": [
         (errors(magnitude=float), "can be negative"),
         (errors(relative=0), "absolute errors"),
+        (errors(half=1), "a half"),
         (errors(size=lambda v: v @ v), "the relative gap is right"),
     ],
     "mehrotra": [
@@ -153,6 +161,8 @@ WRONG = {
         (solver(error=min), "All three"),
         (solver(keep=lambda points: points[-1]), "Return a list"),
         (solver(keep=lambda points: points[1:]), "first entry"),
+        (solver(honest=False), "must raise"),
+        (solver(error=tuple), "one number at a time"),
         (solver(fixed=1e-9), "are enough"),
         (solver(step=lambda problem, *point: point), "never ends"),
     ],
@@ -161,5 +171,5 @@ WRONG = {
         (lambda s, ds, z, dz: 1 / max(1, *(-ds / s), *(-dz / z)), "only 0.995"),
         (lambda s, ds, z, dz: 0.995 / max(1, *(-ds / s), *(-dz / z)), "then cap"),
     ],
-    "infeasibility-certificate": [([1, 1, 1], "Aᵀz = 0"), ([-1, -1, -2], "negative"), ([0, 0, 0], "absurd")],
+    "infeasibility-certificate": [([1, 1, 1], "drop out"), ([-1, -1, -2], "negative"), ([0, 0, 0], "absurd")],
 }

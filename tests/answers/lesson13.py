@@ -22,11 +22,11 @@ def converted_by_blocks(Q, c, G, h, A, b):
     return np.pad(np.block([[Q, -Q], [-Q, Q]]), (0, k)), np.pad([*c, *-c], (0, k)), big_A, np.append(h, b)
 
 
-def reading(read, tolerance=1e-8):
+def reading(read, tolerance=1e-8, from_the_end=False):
     def answer(Q, c, G, h, A, b):
         w, y, z = mehrotra(standard_form(Q, c, G, h, A, b), tolerance)[-1]
         u, v, s = np.split(w, [len(c), 2 * len(c)])
-        return read(u, v, s, y[: len(h)], z[-len(h) :])
+        return read(u, v, s, y[: len(h)], z[-len(h) if from_the_end else 2 * len(c) :])
 
     return answer
 
@@ -80,6 +80,8 @@ WRONG = {
         (reading(lambda u, v, s, y, z: (u, z)), "u alone"),
         (reading(lambda u, v, s, y, z: (u - v, y)), "−y"),
         (reading(lambda u, v, s, y, z: (u - v, s)), "x is right"),
+        (reading(lambda u, v, s, y, z: (u, z)), "the multipliers are right"),
+        (reading(lambda u, v, s, y, z: (u - v, z), from_the_end=True), "from the front"),
     ],
     "follow-demand": [
         (schedule(ways=[1]), "falls too fast"),
@@ -88,7 +90,7 @@ WRONG = {
         (schedule(burns=0), "too much fuel"),
         (schedule(half=1), "not the best"),
     ],
-    "lowest-limit": [(1.1, "covers only"), (1.2, "Go lower")],
+    "lowest-limit": [(1.1, "covers only"), (1.127, "round up"), (1.2, "Go lower")],
     "two-assets": [([0.667, 0.333], "variance"), ([0.2, 0.8], "order"), ([4, 1], "add up")],
     "least-squares": [
         (lambda M, v: (M.T @ M, -M.T @ v), "½"),
