@@ -12,7 +12,14 @@ from scipy import sparse
 from qpkit import explorers, path_point
 from qpkit.exercises._lesson08 import newton_step
 from qpkit.exercises._lesson09 import longest_step
-from qpkit.exercises._lesson12 import kkt_errors, mehrotra, mehrotra_step, predictor, wide_step
+from qpkit.exercises._lesson12 import (
+    kkt_errors,
+    mehrotra,
+    mehrotra_start,
+    mehrotra_step,
+    predictor,
+    wide_step,
+)
 
 LESSON = "12-theory-to-practice"
 
@@ -37,6 +44,18 @@ def test_the_examples_by_hand():
         x, _, z = mehrotra_step(one_variable(1), *point)
         assert predictor(one_variable(1), *point)[1] / (x * z) == pytest.approx(factor, abs=0.05)
     assert re.search("1.44 of 6.*0.808", explorers.picture("dropped-term", corrector=True).caption)
+
+
+def test_the_start_by_hand():
+    problem = np.zeros((2, 2)), np.zeros(2), np.array([[1.0, -1]]), np.array([8.0])
+    assert np.allclose(mehrotra_start(problem)[0], [13, 5])
+
+
+def test_the_dual_value_is_the_tangent_planes_bound():
+    x, other, y, z, Q, A = sympy.symbols("x other y z Q A")
+    c = A * y + z - Q * x
+    tangent = Q * x**2 / 2 + c * x + (Q * x + c) * (other - x)
+    assert sympy.expand(tangent - ((A * y + z) * other - Q * x**2 / 2)) == 0
 
 
 def test_equations_2_4_and_8(names):
@@ -100,12 +119,17 @@ def test_the_runs(names):
     growth = [steps[-1] / steps[0] for steps in names["counts"].values()]
     assert round(growth[1]) == 5 and max(growth[0], growth[2]) < 1.7
     race = explorers.race_methods("edge").set(step=1000).caption
-    assert np.argmin([int(count) for count in re.findall(r"(\d+) steps", race)]) == 0
+    steps = np.array(re.findall(r"(\d+) steps", race), int)
+    assert np.round(steps / steps[0]).tolist() == [1, 2, 2, 5, 5]
 
 
 def test_the_certificate(names):
     y = names["certificate"]
     assert (names["A"].T @ y).max() < 1e-6 and names["impossible_b"] @ y > 0.1 and abs(y[0]) < 1e-3
+    exact = np.array([0, -1, -1 / 3])
+    assert np.allclose(y, exact, atol=5e-3) and names["impossible_b"] @ exact == pytest.approx(1 / 3)
+    assert np.allclose(exact @ names["A"], [0, -5 / 3, 0, -1, -1 / 3])
+    assert 0 < names["watched"]["step length α"][-1] < 1e-3
     with pytest.raises((RuntimeError, np.linalg.LinAlgError)), np.errstate(all="ignore"):
         mehrotra(names["impossible"])
 

@@ -44,6 +44,13 @@ def test_the_three_kinds_of_point(names):
     assert np.allclose(z[beyond], 0, atol=1e-6) and np.allclose(z[inside], 1) and inside.any()
     assert np.allclose(z + result.multipliers.lower[3:], 1) and (~beyond & ~inside).any()
     assert np.allclose(solved(model(points[~beyond], labels[~beyond], 1.0)).x[:3], result.x[:3], atol=1e-5)
+    assert (np.flatnonzero(~beyond & ~inside) + 1).tolist() == [2, 4, 12]
+    assert (np.flatnonzero(inside) + 1).tolist() == [1, 19] and depth[0] < 0
+    cheap = solved(model(points, labels, 0.03))
+    assert np.linalg.norm(cheap.x[:2]) < np.linalg.norm(result.x[:2]) / 1.5
+    assert (cheap.multipliers.inequality > 1e-6).sum() > 10
+    two = solved(model(np.array([[1.0, 0], [5, 0]]), np.array([-1, 1]), 100))
+    assert np.allclose(two.x[:3], [0.5, 0, -1.5], atol=1e-6)
     picture = explorers.picture("classifier", model, points, labels)
     first = picture.caption
     picture.drag("point-1", -2, 2)
@@ -59,6 +66,12 @@ def test_the_driver(names):
     prices = [solved(trip(limit)).multipliers.inequality.sum() for limit in (1.2, 1.15, 1.1295)]
     assert prices[2] > 3 * prices[1] > 6 * prices[0]
     assert all(row[1] == row[2] for row in names["rows"])
+
+
+def test_the_workshop(names):
+    result = solved(names["mine"])
+    assert np.allclose([*result.x, *result.multipliers.inequality], [2, 3, 1.2, 0.6])
+    assert -result.objective == pytest.approx(33.5) == 14 * 2 + 8 * 3 - 2 * 2**2 - 2 * 3 - 3**2 / 2
 
 
 def test_the_station_plans_ahead():

@@ -95,6 +95,16 @@ def portfolio(model: Model, assets: Sequence[str], *, wanted: float = 6.0) -> Ex
     return Explorer("portfolio", alt, {"wanted": slider("wanted return, %", wanted, *ends[1])}, draw)
 
 
+def _clear_place(point: Any, taken: Any, w: Any, w0: float, radius: float) -> Any:
+    """The place round a point that is furthest from the other marks, and from the three lines."""
+    angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    places = point + radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    others = np.array([each for each in taken if (each != point).any()]).reshape(-1, 2)
+    to_marks = np.linalg.norm(places[:, None] - others, axis=2).min(axis=1, initial=np.inf)
+    to_lines = np.abs((places @ w + w0)[:, None] - [-1, 0, 1]).min(axis=1) / max(np.linalg.norm(w), 1e-6)
+    return places[np.argmax(np.minimum(to_marks, 2 * to_lines).round(3))]
+
+
 def classifier(model: Model, points: Any, labels: Any, *, fine: float = 1.0) -> Explorer:
     first, labels = np.array(points, dtype=float), np.asarray(labels)
     now, numbers = first.copy(), np.arange(1, len(first) + 1)
@@ -125,14 +135,14 @@ def classifier(model: Model, points: Any, labels: Any, *, fine: float = 1.0) -> 
             for style, level in [("G", 0), ("bound", 1), ("bound", -1)]:
                 foot = (level - w0) * w / size**2
                 plane.points(style, [foot - along, foot + along])
+        taken = list(now)
         for i, (x, y) in enumerate(now):
             style = "measured" if labels[i] > 0 else "second"
             plane.handle(f"point-{i + 1}", x, y, mover(i), style=style, label=f"point {i + 1}")
-            if support[i] and labels[i] * (now[i] @ w + w0) > 0.8:  # on an edge: number it inside the margin
-                side = -1 if labels[i] * w[0] > 0 else 1
-                plane.text(str(i + 1), x + 0.1 * side, y, "left" if side > 0 else "right", "center", style)
-            elif support[i]:
-                plane.text(str(i + 1), x, y + 0.12, "center", "bottom", style)
+            if support[i]:
+                place = _clear_place(now[i], taken, w, w0, 0.125 * reach)
+                taken.append(place)
+                plane.text(str(i + 1), place[0], place[1], "center", "center", style)
         for area, kind in [("bar", labels > 0), ("second-bar", labels < 0)]:
             bars.bars(area, numbers[kind], z[kind] / fine)
         if size <= 1e-6:
