@@ -15,7 +15,7 @@ def test_the_optimum_is_neither_a_corner_nor_nearest_to_the_bottom():
     assert A @ x - b == pytest.approx([3, 2, 0, 3, 4], abs=1e-6)
     bottom = np.linalg.solve(Q, -c)
     nearest = solve(names["pentagon"].replace(Q=np.eye(2), c=-bottom)).x
-    assert np.linalg.norm(nearest - x) > 0.5
+    assert nearest == pytest.approx([3.5, 1.5], abs=1e-6)
 
 
 def test_a_dragged_point_gives_its_height_and_the_walls_that_it_has_crossed():

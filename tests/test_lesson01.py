@@ -78,6 +78,23 @@ def test_a_move_costs_at_least_its_price_and_nearly_that_when_small():
     assert "changes by 0.01." in picture.set(move=0.01).caption
 
 
+def test_the_opening_picture_of_the_dual_keeps_the_curve_back():
+    scenery = explorers.picture("dual-bound", curve=False).scene.sheets[1].scenery
+    assert "measured" not in {mark.style for mark in scenery}
+
+
+def test_moving_wall_3_outwards_saves_a_little_less_than_its_price():
+    before, after = (
+        solve(QP.inequality(PENTAGON.Q, [-9, -6], A, B - [0, 0, move, 0, 0])).objective for move in (0, 0.01)
+    )
+    assert before - after == pytest.approx(0.0223, abs=5e-5)
+
+
+def test_the_guess_by_hand():
+    x, z = run("01-quadratic-programs").names["solve_guess"]([1])
+    assert [*x, *z] == pytest.approx([2, 0, 0, -18, 0, 0, 0])
+
+
 def test_one_guess_in_sixteen_is_right():
     guesses = run("01-quadratic-programs").names["guesses"]
     assert len(guesses) == 16 and Counter(verdict for _, verdict in guesses)["optimal"] == 1

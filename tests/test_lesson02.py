@@ -56,6 +56,9 @@ def test_the_first_step_removes_60_percent_and_then_errors_are_squared():
     errors = names["true_centre"] - np.array(points)
     assert errors[1] / errors[0] == pytest.approx(0.4, abs=0.01)
     assert errors[1:] / errors[:-1] ** 2 == pytest.approx(5.3, abs=0.4)
+    second, third = 1 + 0.2 / points[-1] ** 2, 0.4 / points[-1] ** 3
+    assert [second, third, third / second / 2] == pytest.approx([7.85, 80.2, 5.1], rel=2e-3)
+    assert errors[4] / errors[3] ** 2 == pytest.approx(5.1, abs=0.05)
 
 
 def test_the_centre_in_one_variable_and_its_push():
@@ -111,6 +114,32 @@ def test_the_full_step_leaves_and_armijo_halves_it():
     assert "and fails. α = 0.5" in picture.caption and picture.caption.endswith("passes.")
     assert "−0.5, and is outside. α = 0.5 leads to x = 0.25, and passes." in picture.set(x=1.0).caption
     assert marks(picture, "sample")[0][0] == pytest.approx([0.25, 0.559], abs=5e-4)
+
+
+@pytest.mark.parametrize(("x", "share", "alpha"), [(0.33, 0.05, 0.5), (0.3, 0.19, 1)])
+def test_going_down_is_not_enough(x, share, alpha):
+    d, squared = newton(ONE_WALL, [x], 0.2)
+    before, after = (t**2 / 2 + t - 0.2 * np.log(t) for t in (x, x + d[0]))
+    assert (before - after) / (0.2 * squared) == pytest.approx(share, abs=0.005)
+    assert armijo_rule(ONE_WALL, np.array([x]), d, 0.2) == alpha
+
+
+def test_a_full_step_from_a_centred_point_has_a_gap_of_at_most_m_eta():
+    Q, c, A, _ = PROBLEM
+    for eta in (10, 1, 0.1, 0.01):
+        x = centre(PROBLEM, START, eta, armijo_rule)[-1]
+        d, _ = newton(PROBLEM, x, eta)
+        y = A @ d / slacks(x)
+        z = eta * (1 - y) / slacks(x)
+        assert Q @ (x + d) + c == pytest.approx(A.T @ z) and z.min() > 0
+        assert slacks(x + d) @ z == pytest.approx(eta * (5 - y @ y))
+
+
+def test_after_halving_eta_half_a_step_halves_the_active_slacks():
+    x = path_point(PENTAGON, 1e-3).x
+    d, _ = newton(PROBLEM, x, 5e-4)
+    assert slacks(x + d / 2)[2] / slacks(x)[2] == pytest.approx(0.5, abs=0.01)
+    assert armijo_rule(PROBLEM, x, d, 5e-4) == 0.5
 
 
 def test_a_full_step_that_just_stays_inside_is_accepted():

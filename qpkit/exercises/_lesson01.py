@@ -20,6 +20,8 @@ def _convex_range(answer: Vector) -> str | None:
     t = float(answer[0])
     if 1.4095 < t < 1.4145:  # √2 to three or four digits
         return None
+    if t < 0:
+        return "Only t² affects the eigenvalues, so the largest t is positive."
     if t == 2:
         return "That is the bound on t², not on t."
     if t * t > 2:
@@ -49,6 +51,10 @@ def _kkt_case(rng: Generator) -> Case:
 def _dual_bound(z: Vector, half: float = 0.5, sign: float = 1.0) -> float:
     x = np.linalg.solve(_Q, _A.T @ z - sign * _C)
     return float(_B @ z - half * x @ _Q @ x)
+
+
+def _height(z: Vector) -> float:
+    return _EDGE.objective(np.linalg.solve(_Q, _A.T @ z - _C))
 
 
 def _top_corner(c: Vector) -> str | None:
@@ -105,7 +111,18 @@ JUDGES: dict[str, Judge] = {
             lambda z: _dual_bound(z, half=1): "Remember the ½ before xᵀQx.",
             lambda z: _dual_bound(z, half=-0.5): "In the dual, ½xᵀQx is subtracted.",
             lambda z: _dual_bound(z, sign=-1): "In Qx + c = Aᵀz, c changes sign when it moves to the right.",
+            _height: "Your x is right, but that is q(x). The bound is q(x) less the gap.",
         },
+    ),
+    "wall-price": pencil(
+        [3, 0.0225],
+        "The prices are the multipliers of Exercise 1.2. A move of t changes q* by about zᵢt.",
+        {
+            (5, 0.0125): "That is what wall 5 would save. Another wall has a higher price.",
+            (3, -0.0225): "That is the change in q*. Give the fall, as a positive number.",
+            (3, 0.01): "z₃ is 1 only for the first c. Use the multipliers of Exercise 1.2.",
+        },
+        names=("the wall", "the fall"),
     ),
     "top-corner": search(_top_corner, 2),
 }

@@ -111,6 +111,16 @@ def _slipped_derivatives(
     return Q @ x + c - push * eta * A.T @ (1 / s), Q + bend * eta * (A.T / s**power) @ A
 
 
+def _centre_without_units(problem: Problem, x: Vector, eta: float, rule: Rule) -> list[Vector]:
+    """Stopping on ηλ² < ¼."""
+    gradient, hessian = gradient_and_hessian(problem, x, eta)
+    d: Any = np.linalg.solve(hessian, -gradient)
+    if -gradient @ d < 1 / 4:
+        return []
+    x = x + rule(problem, x, d, eta) * d
+    return [x, *_centre_without_units(problem, x, eta, rule)]
+
+
 def _slipped_method(
     slip: str, problem: Problem, x: Vector, rule: Rule, sigma: float = 0.1, tolerance: float = 1e-8
 ) -> Vector:
@@ -205,6 +215,7 @@ JUDGES: dict[str, Judge] = {
             lambda p, x, *rest: [x, *centre(p, x, *rest)]: "Leave the start out: return only the new points.",
             lambda p, x, *rest: [x, *centre(p, x, *rest)][-1]: "Return a list of all the new points.",
             lambda p, x, eta, _: centre(p, x, eta, armijo_rule): "Call the `rule` that is passed in.",
+            _centre_without_units: "λ² is measured in units of η: it is −gradient·d/η.",
             lambda *_: []: "Yours never steps. Check the signs: d solves Hd = −gradient, and λ² is positive.",
         },
     ),

@@ -49,10 +49,11 @@ RIGHT = {
         bound(lambda x, z: b @ z - x @ Q @ x / 2),
         bound(lambda x, z: pentagon.objective(x) - (A @ x - b) @ z),
     ],
+    "wall-price": [[3, 0.0225], [3, 9 / 400]],
     "top-corner": [[1, -28], [1, -25], [0, -26], [2, -27], [-1, -27]],
 }
 WRONG = {
-    "convex-range": [(1.42, "negative"), (2, "t²"), (1.4, "larger")],
+    "convex-range": [(1.42, "negative"), (2, "t²"), (1.4, "larger"), (-(2**0.5), "positive")],
     "vertex-multipliers": [([2.25, 1], "z₅"), ([-2.25, -1.25], "into the region"), ([3, 2], "c alone")],
     "kkt-test": [
         (exactly, "rounding"),
@@ -64,7 +65,8 @@ WRONG = {
         (bound(lambda x, z: b @ z - x @ Q @ x), "½"),
         (bound(lambda x, z: b @ z + x @ Q @ x / 2), "subtracted"),
         (bound(lambda x, z: b @ z - x @ Q @ x / 2, sign=-1), "changes sign"),
-        (bound(lambda x, z: pentagon.objective(x)), "is expected"),
+        (bound(lambda x, z: pentagon.objective(x)), "less the gap"),
     ],
+    "wall-price": [([5, 0.0125], "higher price"), ([3, -0.0225], "positive"), ([3, 0.01], "first c")],
     "top-corner": [([-1, -25], "wall 4"), ([6, -27], "wall 3"), ([1, -20], "both walls would")],
 }

@@ -139,7 +139,7 @@ WRONG = {
     ],
     "centre": [
         (centring(with_start=True), "Leave the start out"),
-        (centring(in_units=False), "/η"),
+        (centring(in_units=False), "units of η"),
         (centring(limit=0.5), "is expected"),
         (centring(limit=1 / 16), "is expected"),
         (centring(own_rule=True), "passed in"),

@@ -75,7 +75,7 @@ def find_the_lowest(*, x1: float = 1.5, x2: float = 0.6) -> Explorer:
     return Explorer("find-the-lowest", alt, controls, draw)
 
 
-def dual_bound(*, z3: float = 2.0) -> Explorer:
+def dual_bound(*, z3: float = 2.0, curve: bool = True) -> Explorer:
     plane, pushes = _plane(), np.linspace(0, 2.6, 53)
     best, origin, per_unit = plane.qp.objective(plane.optimum), _balanced(0), _balanced(1) - _balanced(0)
 
@@ -86,7 +86,8 @@ def dual_bound(*, z3: float = 2.0) -> Explorer:
     def scenery(pen: Pen) -> None:
         pen.horizontal("bound", best)
         pen.text("q*", 2.5, best, "right", "bottom")
-        pen.line("measured", pushes, [bound(each) for each in pushes])
+        if curve:
+            pen.line("measured", pushes, [bound(each) for each in pushes])
 
     def pushed_to(*x: float) -> dict[str, float]:
         return {"z3": float((x - origin) @ per_unit / (per_unit @ per_unit))}
@@ -98,7 +99,8 @@ def dual_bound(*, z3: float = 2.0) -> Explorer:
         left, right = canvas.panels(
             _panel("Where the forces balance"),
             Panel("The lower bound", "push z₃", "value", (0, 2.6), (-23.6, -21), scenery=scenery),
-            legend={"point": "x", "bowl": "bottom of the bowl", "optimum": "optimum", "measured": "bound"},
+            legend={"point": "x", "ray": "x for every z₃", "bowl": "bottom of the bowl", "optimum": "optimum"}
+            | ({"measured": "bound"} if curve else {}),
         )
         left.points("ray", [origin, _balanced(pushes[-1])], label="x for every z₃")
         left.points("optimum", plane.optimum)
