@@ -49,6 +49,4 @@ with tempfile.TemporaryDirectory() as folder:
     assert edited.read_text() == "{}"
 
     subprocess.run([qpkit, "refresh", "course/00-start-here.ipynb"], cwd=home, check=True)
-    print(
-        f"{sys.argv[1]} installs, reproduces a table, serves {len(LESSONS)} lessons, and its first can be dragged."
-    )
+    print(f"{sys.argv[1]} reproduces a table and serves {len(LESSONS)} lessons, which can be dragged.")

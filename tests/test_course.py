@@ -17,6 +17,9 @@ import qpkit
 from qpkit import exercises, explorers, figures, papers, steps
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ANIMATED = re.compile(
+    r": (race|race-methods|barrier-run|(central|powered|weighted)-path|predictor-corrector)>"
+)
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
@@ -30,7 +33,7 @@ def test_a_stored_lesson_reads_without_a_kernel(lesson):
     pictures = [output for output in outputs if "image/png" in output.get("data", {})]
     assert pictures and all(len(output["metadata"]["image/png"]["alt"]) > 30 for output in pictures)
     for output in pictures:
-        if re.search("race|-path|-run|predictor", output["data"]["text/plain"][0]):
+        if ANIMATED.search(output["data"]["text/plain"][0]):
             assert Image.open(io.BytesIO(base64.b64decode(output["data"]["image/png"]))).n_frames > 2
 
 

@@ -74,6 +74,19 @@ def test_unix_times(method):
     assert solve(QP(np.eye(2), [0, 0], rows, [2, -1, 3, -1.5]), method).status == "optimal"
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_small_region_far_from_the_origin_is_resolved(method):
+    far = 1e6
+    box = solve(QP(np.eye(2), [-far - 0.3, -far - 2], lb=far, ub=far + 1), method)
+    assert box.status == "optimal" and box.x - far == pytest.approx([0.3, 1], abs=1e-4)
+    times = solve(QP(None, [1, 2], [[-1, -1]], [-2 * NOW - 10], lb=NOW, ub=NOW + 100), method)
+    assert times.status == "optimal" and times.x - NOW == pytest.approx([10, 0], abs=1e-3)
+    assert (
+        solve(QP(None, [1, -1], A=[[1, 1]] * 2, b=[1, 1.001], lb=-1e12, ub=1e12), method).status
+        == "infeasible"
+    )
+
+
 @pytest.mark.parametrize("method", ["barrier", "weighted-barrier"])
 def test_a_thin_interior_is_told_from_none(method):
     assert solve(QP(np.eye(2), [1, -1], lb=0, ub=[1e-11, 1e9]), method).status == "optimal"

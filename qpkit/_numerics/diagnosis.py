@@ -167,10 +167,11 @@ class Diagnosis:
         rhs = form.rhs * factors
         size = largest(np.append(rhs[:p], np.maximum(rhs[p:], 0))) or min(1.0, largest(rhs) or 1.0)
         x = self._deepest(M, rhs, size, _FAR, 1e-6)[0]
-        if self._is_inside(x, M, rhs, size) and form.violation(x) < 1e-9:
-            return x, True
-        if self.infeasible:
+        inside = self._is_inside(x, M, rhs, size) and form.violation(x) < 1e-9
+        if (not inside or form.may_hide_infeasibility(x)) and self.infeasible:
             return None, True
+        if inside:
+            return x, True
 
         M, factors, units = self._scaled
         rhs, u, far = form.rhs * factors, self._feasibility[0] / units, _FAR

@@ -142,9 +142,18 @@ class SlackForm:
 
     def _finest(self, x: Vector) -> tuple[Vector, float, bool]:
         """The variables' lengths at x, and the objective's finest part: see `finest_part`."""
-        reach = np.maximum(self._own[0], np.abs(x))
-        part, jump = finest_part(reach * (np.abs(self.c) + self.Q.diagonal() * reach))
-        return reach, part or np.inf, jump
+        reach, slopes, penned = np.maximum(self._own[0], np.abs(x)), np.abs(self.c), self._penned
+        if penned.size:  # what matters of such a variable is its place in its pen, not its distance from 0
+            reach[penned] = (self.qp.ub - self.qp.lb)[penned]
+            slopes[penned] = np.abs(self.evaluate(x)[1][penned])
+        part, jump = finest_part(reach * (slopes + self.Q.diagonal() * reach))
+        return reach, part or np.inf, jump or penned.size > 0
+
+    @cached_property
+    def _penned(self) -> Any:
+        """The variables whose bounds are close together and far from 0, as times are."""
+        width = self.qp.ub - self.qp.lb
+        return np.flatnonzero((width > 0) & (width < 1e-3 * np.abs(self.qp.lb)))
 
     def size(self, objective: float, x: Vector | None = None) -> float:
         """What a gap is relative to: max(1, |q|), for data of ordinary size and no constant.

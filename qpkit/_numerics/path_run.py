@@ -63,7 +63,9 @@ def drive(
 
     def suspect(result: Result) -> Finding | None:
         # A point that meets the linear equations shows that the assumptions hold.
-        doubtful = result.status != Status.OPTIMAL and not max(form.residuals(last.x, last.w)[:2]) < 1e-9
+        doubtful = result.status != Status.OPTIMAL and (
+            not max(form.residuals(last.x, last.w)[:2]) < 1e-9 or form.may_hide_infeasibility(last.x)
+        )
         stalled = run.stopped is LOST_PRECISION or (result.status == Status.INACCURATE and not run.printed)
         return run.diagnosis.broken_assumption() if doubtful or stalled else None
 
