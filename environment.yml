@@ -11,7 +11,7 @@ dependencies:
   - anywidget>=0.9.13
   - jupyterlab>=4.1
   - tqdm>=4.66
-  - pillow>=10.1
+  - pillow>=10.3
   - contourpy>=1.1.1
   - traitlets>=5.11
   - nbclient>=0.9
