@@ -35,7 +35,9 @@ def plant(kind, rng):
         c = across @ rng.normal(size=n) - ray / (ray @ ray) * 10 ** rng.uniform(-2, 0)
         lb, ub = np.where(ray < 0, -np.inf, lb), np.where(ray > 0, np.inf, ub)
         return B.T @ B, c, G, G @ x + s + 0.05, A, A @ x, lb, ub, x, ray
-    G[s == 0] *= np.where(G[s == 0] @ np.linalg.lstsq(A, -A @ ray)[0] + G[s == 0] @ ray > 0, -1, 1)[:, None]
+    G[s == 0] *= np.where(
+        G[s == 0] @ np.linalg.lstsq(A, -A @ ray, rcond=None)[0] + G[s == 0] @ ray > 0, -1, 1
+    )[:, None]
     c = -B.T @ (B @ x) - G.T @ ((s == 0) * rng.exponential(size=m)) + A.T @ rng.normal(size=len(A))
     h = G @ x + s
     if kind == "infeasible":
