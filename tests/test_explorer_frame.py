@@ -12,7 +12,8 @@ from PIL import Image
 
 from qpkit import ProblemError
 from qpkit.course import saving
-from qpkit.explorers import Animation, Explorer, choice, log_slider, slider, switch
+from qpkit.explorers import Animation, Explorer, _pictures, choice, log_slider, slider, switch
+from qpkit.explorers._pictures import projects
 from qpkit.figures import Panel, painter
 
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -205,3 +206,10 @@ def test_a_save_keeps_pictures_and_leaves_other_widgets_alone():
     )
     assert outputs[0]["metadata"]["image/png"]["alt"] == "A point."
     assert outputs[1]["data"]["image/png"] == bundles[1]["image/png"]
+
+
+def test_two_modules_cannot_give_a_picture_the_same_name(monkeypatch):
+    taken = _pictures._makers()
+    monkeypatch.setattr(projects, "PICTURES", taken)
+    with pytest.raises(ImportError, match="already in use"):
+        _pictures._makers.__wrapped__()

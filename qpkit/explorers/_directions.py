@@ -25,7 +25,7 @@ _TARGETS = np.linspace(0.01, 2, 120)
 
 def _published(pen: Pen) -> None:
     pen.horizontal("guide", 0)
-    for name, power, words in (("armijo", 0.5, "p = ½"), ("bound", 1, "p = 1"), ("second", 2, "p = 2")):
+    for name, power, words in (("measured", 0.5, "p = ½"), ("second", 1, "p = 1"), ("third", 2, "p = 2")):
         aims = 1 + pull(np.ones(1), _TARGETS, power)
         pen.line(name, _TARGETS, aims, linewidth=1.4, label=words)
         pen.text(words, _TARGETS[-1], aims[-1], "left", "top" if power < 1 else "center", name)
@@ -52,7 +52,7 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
         left, right = canvas.panels(
             Panel("Newton's method follows the tangent", "product t", name, (-0.7, 2), heights),
             Panel("For every target", "target", "Newton's aim", (0, 2.45), (-0.8, 2.7), scenery=_published),
-            legend=legend | {"family": "this p" if p else which["psi"]},
+            legend=legend | {"fifth": "this p" if p else which["psi"]},
         )
         left.vertical("guide", 0)
         left.horizontal("guide", level)
@@ -60,7 +60,9 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
         left.line("ray", [-1, 3], [now - 2 * slope, now + 2 * slope])
         left.line("sample", 1, now)
         left.line("point", lands, level)
-        right.line("family", _TARGETS, 1 + pull(np.ones(_TARGETS.size), _TARGETS, psi=psi), alpha=0.75)
+        right.line(
+            "fifth", _TARGETS, 1 + pull(np.ones(_TARGETS.size), _TARGETS, psi=psi), alpha=0.6, linewidth=3.5
+        )
         right.line("point", target, lands)
         left.handle(
             "point", target, level, lambda x, _: {"target": x}, style="target", along="x", label="target"

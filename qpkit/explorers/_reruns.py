@@ -32,11 +32,10 @@ def _ladder(default: str, *values: float) -> dict[str, Any]:
 
 
 def _settings(paper: str, given: papers.Settings) -> dict[str, Any]:
-    epsilon = {
-        "epsilon": stops(
-            "tolerance ε", given.epsilon or _UNSET, _ladder("default", 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
-        )
-    }
+    tolerances = _ladder("default", 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
+    if paper == "moussaoui" and given.epsilon:
+        del tolerances["default"]  # the reader is to find the thesis's own
+    epsilon = {"epsilon": stops("tolerance ε", given.epsilon or _UNSET, tolerances)}
     if paper == "moussaoui":
         thetas = _ladder("as printed", 0.1, 0.3, 0.5, 0.7, 0.9) | {"adaptive": "adaptive"}
         theta = stops("reduction θ", given.theta or _UNSET, thetas)

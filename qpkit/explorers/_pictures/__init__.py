@@ -13,7 +13,13 @@ from qpkit.explorers._explorer import Explorer
 @cache
 def _makers() -> dict[str, Callable[..., Explorer]]:
     modules = (import_module(f"{__name__}.{each.name}") for each in pkgutil.iter_modules(__path__))
-    return {name: make for module in modules for name, make in getattr(module, "PICTURES", {}).items()}
+    makers: dict[str, Callable[..., Explorer]] = {}
+    for module in modules:
+        listed = getattr(module, "PICTURES", {})
+        if taken := sorted(makers.keys() & listed):
+            raise ImportError(f"{module.__name__} lists pictures under names already in use: {taken}.")
+        makers |= listed
+    return makers
 
 
 def picture(name: str, /, *arguments: Any, **settings: Any) -> Explorer:

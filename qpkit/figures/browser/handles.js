@@ -80,6 +80,7 @@ export function listenToPointer(stage) {
     if (event.target !== svg) return;
     drag = undefined;
     svg.classList.remove("qpkit-dragging");
+    stage.fit();
   });
   svg.addEventListener("pointerup", (event) => drag || stage.hover(stage.pointerAt(event)));
   svg.addEventListener("pointerleave", (event) => event.pointerType === "touch" || stage.hover());

@@ -10,6 +10,18 @@ import { projected } from "./solid.js";
 
 /** @typedef {Place & {marks: Mark[]}} Panel as it was painted, with any third axis projected away */
 
+/** Handles that stand for nothing, and so are drawn and explained only where they can be dragged. */
+const GRIPS = { grip: "drag to move", lever: "drag to turn" };
+
+/** @type {(frame: Frame) => Entry[]} */
+const gripEntries = ({ sheets, legend }) =>
+  Object.entries(GRIPS).flatMap(([style, words]) => {
+    const grip = sheets
+      .flatMap(({ marks }) => marks)
+      .find((mark) => mark.kind === "handle" && mark.style === style);
+    return grip && !legend.some((entry) => entry.style === style) ? [{ style, words, look: grip.look }] : [];
+  });
+
 /** @param {Place} place */
 function axesShapes({ sheet, box, margin, xlabel, across, up }) {
   const [left, bottom] = pixelAt(box, 0, 0);
@@ -54,7 +66,7 @@ const panelShape = (panel, id, canDrag) => {
   };
   const handles = marks.filter((mark) => mark.kind === "handle" && isInside([...mark.points]));
   handles.sort((a, b) => Number(a.style === "point") - Number(b.style === "point"));
-  const meaningful = handles.filter(({ style }) => style !== "grip" && style !== "lever");
+  const meaningful = handles.filter(({ style }) => !(style in GRIPS));
   const strokes = marks.filter((mark) => mark.kind !== "handle" && mark.kind !== "text");
   const painted = (/** @type {Mark[]} */ some) => some.map((mark) => markShape(mark, box));
   const heading = { class: "qpkit-title", "font-size": FONTS.title };
@@ -86,7 +98,8 @@ function entryShape({ look, words, x, y }) {
  * @param {{width: number, height: number, margins: number[], view: number[], id: string, canDrag: boolean}} setting
  */
 export function paintFrame(frame, { width, height, margins, view, id, canDrag }) {
-  const layout = layOut(frame, width, height, margins);
+  const legend = canDrag ? [...frame.legend, ...gripEntries(frame)] : frame.legend;
+  const layout = layOut({ ...frame, legend }, width, height, margins);
   /** @type {Panel[]} */
   const panels = layout.places.map((place) => {
     const { sheet } = place;

@@ -36,7 +36,7 @@ export class Stage {
   #notice = element("div", "qpkit-notice");
   #rows = element("div", "qpkit-rows");
   #table = element("details", "qpkit-table", element("summary", "", "The numbers, as a table"), this.#rows);
-  #watcher = new ResizeObserver(() => requestAnimationFrame(() => this.#fit()));
+  #watcher = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
 
   /**
    * @param {HTMLElement} parent inside the explorer's root
@@ -145,9 +145,10 @@ export class Stage {
     if (focused && focused !== handleName(document.activeElement)) this.focus(focused);
   }
 
-  #fit() {
+  fit() {
     const { root } = this;
-    if (!root?.offsetWidth) return;
+    // The axes must not move under a handle that is held.
+    if (!root?.offsetWidth || this.svg.classList.contains("qpkit-dragging")) return;
     this.#watcher.observe(root);
     const full = document.fullscreenElement === root;
     const zoom = full ? Math.max(1, Math.min(innerWidth / 900, innerHeight / 540)) : 1;
@@ -159,11 +160,11 @@ export class Stage {
     this.#caption.style.minHeight = `${this.#caption.offsetHeight}px`;
     const open = this.#table.open ? this.#rows.offsetHeight : 0;
     const below = (this.#picture.nextElementSibling?.clientHeight ?? 0) - open;
-    const above =
-      this.#picture.getBoundingClientRect().top - root.getBoundingClientRect().top + root.scrollTop;
+    const above = this.#picture.offsetTop; // not its place on the screen, as slides are scaled
     const room = ((full ? innerHeight : TALLEST) - above - below) / zoom - 12;
     const height = Math.floor(clamp(room, 230, full ? Infinity : 400));
-    if (!resized && Math.abs(height - this.#size.height) < 2) return;
+    const overflows = above + below + zoom * this.#size.height > (full ? innerHeight : TALLEST + 10);
+    if (!resized && height <= this.#size.height + 1 && !(overflows && height < this.#size.height)) return;
     this.#size = { width, height };
     this.#zoom = zoom;
     this.#margins = [];
