@@ -183,7 +183,7 @@ class Diagnosis:
             if self._is_inside(u, M, rhs, size) and form.violation(u * units) < 1e-9:
                 return u * units, True
             # Where Mᵀw = 0, this combination of the slacks is the same at every point: the region's width.
-            width, leftover = -(rhs @ w), np.abs(M.T @ w)
+            width, leftover = -float(rhs @ w), np.abs(M.T @ w)
             if largest(leftover) < 1e-9 * w[p:].sum() and width <= doubt @ np.abs(w):
                 return None, True
             size = max(min(abs(width), size), 1e-8 * size)
