@@ -14,7 +14,7 @@ from qpkit.figures.scene import Mark
 
 DPI, FONT = 100, 10.5
 _ONLY_FOR_DRAGGING = ("grip", "lever")
-_ROUNDED: dict[str, Any] = {"solid_capstyle": "round"}
+_ROUNDED = {"solid_capstyle": "round"}
 _BACKING = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "boxstyle": "round,pad=0.1"}
 
 
@@ -39,8 +39,9 @@ def paint_mark(ax: Any, mark: Mark) -> None:
     elif mark.kind == "handle":
         if _inside(ax, mark) and mark.style not in _ONLY_FOR_DRAGGING:
             ring = {"marker": "o", "markersize": look["markersize"] + 8, "markeredgewidth": 0, "alpha": 0.2}
+            look |= {"zorder": 4, "clip_on": False}
             for each in (look | ring, look):
-                ax.add_artist(Line2D(*mark.points.T, **each | {"zorder": 4, "clip_on": False}))
+                ax.add_artist(Line2D(*mark.points.T, **each))
     else:
         ax.add_artist(Polygon(mark.points, **look))
 
