@@ -14,7 +14,7 @@ from qpkit.figures.scene import Mark
 
 DPI, FONT = 100, 10.5
 _ONLY_FOR_DRAGGING = ("grip", "lever")
-_ROUNDED = {"solid_capstyle": "round"}
+_ROUNDED: dict[str, Any] = {"solid_capstyle": "round"}
 _BACKING = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "boxstyle": "round,pad=0.1"}
 
 
