@@ -14,6 +14,7 @@ def test_the_optimum_is_neither_a_corner_nor_nearest_to_the_bottom():
     Q, c, A, b, x = *(names[letter] for letter in "QcAb"), names["result"].x
     assert A @ x - b == pytest.approx([3, 2, 0, 3, 4], abs=1e-6)
     bottom = np.linalg.solve(Q, -c)
+    assert bottom == pytest.approx([4.25, 2.25])
     nearest = solve(names["pentagon"].replace(Q=np.eye(2), c=-bottom)).x
     assert nearest == pytest.approx([3.5, 1.5], abs=1e-6)
 
