@@ -78,6 +78,13 @@ def test_a_move_costs_at_least_its_price_and_nearly_that_when_small():
     assert "changes by 0.01." in picture.set(move=0.01).caption
 
 
+@pytest.mark.parametrize("move", [-1.0, 0.8, 1.5])
+def test_the_shaded_region_ends_at_the_moved_wall(move):
+    marks = explorers.picture("price", move=move).scene.sheets[0].marks
+    (corners,) = (mark.points for mark in marks if mark.style == "region")
+    assert corners.sum(axis=1).max() == pytest.approx(5 - move)
+
+
 def test_the_opening_picture_of_the_dual_keeps_the_curve_back():
     scenery = explorers.picture("dual-bound", curve=False).scene.sheets[1].scenery
     assert "measured" not in {mark.style for mark in scenery}

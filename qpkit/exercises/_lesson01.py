@@ -38,6 +38,10 @@ def _kkt_test(skip: int | None = None, allowed: float = 1e-9) -> Callable[[Vecto
     return is_optimal
 
 
+def _balances_one_way(c: Vector, x: Vector, z: Vector) -> bool:
+    return bool((_Q @ x + c - _A.T @ z).max() <= 1e-9) and _kkt_test(skip=0)(c, x, z)
+
+
 def _kkt_case(rng: Generator) -> Case:
     """A point of wall 3 or a corner, with pushes that may pull, and a c that may not balance them."""
     first = rng.uniform(2, 4)
@@ -100,7 +104,12 @@ JUDGES: dict[str, Judge] = {
         "Print your four conditions for these arguments. Each may be missed by 1e-9, but no more.",
         draw=_kkt_case,
         slips={_kkt_test(k): f"Your test never fails on {name}." for k, name in enumerate(_CONDITIONS)}
-        | {_kkt_test(allowed=0): "That point is off by only 1e-12. Allow 1e-9 for rounding error."},
+        | {
+            _kkt_test(allowed=0): "That point is off by only 1e-12. Allow 1e-9 for rounding error.",
+            _balances_one_way: "The forces can be out of balance either way. Test the absolute error.",
+            lambda *_: False: "Yours refuses every point. Print your four conditions. A slack or a push "
+            "may be as low as −1e-9, and the balance is Qx + c − Aᵀz = 0.",
+        },
     ),
     "dual-bound": code(
         lambda z: _dual_bound(z),
@@ -111,6 +120,7 @@ JUDGES: dict[str, Judge] = {
             lambda z: _dual_bound(z, half=1): "Remember the ½ before xᵀQx.",
             lambda z: _dual_bound(z, half=-0.5): "In the dual, ½xᵀQx is subtracted.",
             lambda z: _dual_bound(z, sign=-1): "In Qx + c = Aᵀz, c changes sign when it moves to the right.",
+            lambda z: np.linalg.solve(_Q, _A.T @ z - _C): "That is x, and it is right. Now give its bound.",
             _height: "Your x is right, but that is q(x). The bound is q(x) less the gap.",
         },
     ),

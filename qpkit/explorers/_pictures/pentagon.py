@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit import path_point, planar, solve
+from qpkit import QP, path_point, planar, solve
 from qpkit._numerics.checks import ProblemError, Vector, check_name
 from qpkit.explorers import _region as region
 from qpkit.explorers._controls import log_slider, slider
@@ -117,10 +117,17 @@ def price(*, move: float = 0.8) -> Explorer:
     plane, moves = _plane(), np.linspace(-1, 1.5, 21)
     qp, first = plane.qp, solve(plane.qp, tolerance=1e-11)
     assert first.multipliers is not None
-    z3 = first.multipliers.inequality[_WALL]
+    z3, contours = first.multipliers.inequality[_WALL], _contours()
+
+    def problem(move: float) -> QP:
+        return qp.replace(h=qp.h - move * (np.arange(5) == _WALL))
 
     def moved(move: float) -> Any:
-        return solve(qp.replace(h=qp.h - move * (np.arange(5) == _WALL)), tolerance=1e-11)
+        return solve(problem(move), tolerance=1e-11)
+
+    def before(pen: Pen) -> None:
+        pen.points("bowl", _balanced(0))
+        pen.points("idle-wall", region.wall_ends(plane)[_WALL])
 
     def scenery(pen: Pen) -> None:
         pen.line("tangent", moves, z3 * moves, linewidth=2.2)
@@ -132,15 +139,19 @@ def price(*, move: float = 0.8) -> Explorer:
             raise ProblemError(f"With wall 3 moved by {move:g}, the problem is {result.status}.")
         cost = round(result.objective - first.objective, 8)
         left, right = canvas.panels(
-            _panel("Wall 3 moves"),
+            _panel("Wall 3 moves", before),
             Panel("What that costs", "move t", "rise in q*", (-1, 1.5), (-1.1, 2.4), scenery=scenery),
             legend={
+                "idle-wall": "old wall",
                 "push": "moved wall",
                 "optimum": "new optimum",
+                "bowl": "bottom of the bowl",
                 "measured": "true cost",
                 "tangent": "z₃t",
             },
         )
+        region.draw_region(left, planar.Plane(problem(move)))
+        left.points("contour", contours, label="a contour of q")
         left.line("push", _ACROSS, total - np.array(_ACROSS))
         left.points("optimum", result.x)
         left.handle("wall", total - 1, 1, lambda *x: {"move": -plane.b[_WALL] - sum(x)}, style="push")
