@@ -111,8 +111,8 @@ def test_a_patch_is_bounded_by_a_decrement_of_one_half(style, eta):
 def test_the_full_step_leaves_and_armijo_halves_it():
     assert "x + d = −0.5 is behind the wall" in explorers.picture("newton-in-one-variable", x=1.0).caption
     picture = explorers.picture("armijo")
-    assert "and fails. α = 0.5" in picture.caption and picture.caption.endswith("passes.")
-    assert "−0.5, and is outside. α = 0.5 leads to x = 0.25, and passes." in picture.set(x=1.0).caption
+    assert "and fails: it goes up.\nα = 0.5" in picture.caption and "passes" in picture.caption
+    assert "−0.5, and is outside.\nα = 0.5 leads to x = 0.25, and passes" in picture.set(x=1.0).caption
     assert marks(picture, "sample")[0][0] == pytest.approx([0.25, 0.559], abs=5e-4)
 
 
@@ -122,6 +122,7 @@ def test_going_down_is_not_enough(x, share, alpha):
     before, after = (t**2 / 2 + t - 0.2 * np.log(t) for t in (x, x + d[0]))
     assert (before - after) / (0.2 * squared) == pytest.approx(share, abs=0.005)
     assert armijo_rule(ONE_WALL, np.array([x]), d, 0.2) == alpha
+    assert f"gains {share:.0%} of" in explorers.picture("armijo", x=x).caption.splitlines()[0]
 
 
 def test_a_full_step_from_a_centred_point_has_a_gap_of_at_most_m_eta():
@@ -154,6 +155,8 @@ def test_the_counts_on_the_pentagon():
     assert len(points) - 1 == 21 and round(np.log10(errors[0] / errors[-1])) == 9
     rises = np.diff(errors) > 0
     assert np.diff(1 * rises).clip(0).sum() == 2 and (np.diff(slacks(points)[:, 2])[rises] > 0).all()
+    growth = (slacks(points)[1:, 2] / slacks(points)[:-1, 2])[rises]
+    assert 1.95 < growth.max() < 2.01
     assert solve(PENTAGON, "barrier", step="armijo", x0=START).iterations == 42
 
 

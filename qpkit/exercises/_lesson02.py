@@ -124,10 +124,11 @@ def _centre_without_units(problem: Problem, x: Vector, eta: float, rule: Rule) -
 def _slipped_method(
     slip: str, problem: Problem, x: Vector, rule: Rule, sigma: float = 0.1, tolerance: float = 1e-8
 ) -> Vector:
-    bound, points = _size(problem, x), [x]
+    m, points = len(problem[3]), [x]
+    bound = _size(problem, x) * (m if slip == "first eta" else 1)
     while True:
-        points.extend(centre(problem, x if slip == "restart" else points[-1], bound / len(problem[3]), rule))
-        sizes = {"absolute": 1.0, "first size": _size(problem, x)}
+        points.extend(centre(problem, x if slip == "restart" else points[-1], bound / m, rule))
+        sizes = {"absolute": 1.0, "first size": _size(problem, x), "no m": m * _size(problem, points[-1])}
         if bound <= tolerance * sizes.get(slip, _size(problem, points[-1])):
             return np.array(points)
         bound *= sigma
@@ -196,6 +197,7 @@ JUDGES: dict[str, Judge] = {
             lambda *ray: 1.0: "Yours never halves. The loop must go on while the test fails.",
             partial(_halve, share=0.0): "That accepts any fall. Ask for a tenth of what the slope promises.",
             partial(_halve, share=-0.1): "That accepts a small rise. The slope is negative already: add it.",
+            partial(_halve, share=0.5): "That asks for half of what the slope promises. Ask for a tenth.",
             lambda *ray: armijo_rule(*ray) / 2: "You halve once more after the test has passed.",
         },
     ),
@@ -235,6 +237,8 @@ JUDGES: dict[str, Judge] = {
             partial(_slipped_method, "first size"): "Stop on the latest size of q, not that at the start.",
             partial(_slipped_method, "absolute"): "Compare mη with the tolerance times the size of q.",
             partial(_slipped_method, "restart"): "Every stage begins at x again. Centre from points[-1].",
+            partial(_slipped_method, "first eta"): "The first η is size(x)/m, so that mη is the size of q.",
+            partial(_slipped_method, "no m"): "The bound on the error is mη. Stop on that, and not on η.",
             lambda *given: barrier_method(*given)[1:]: "The first row must be the start.",
             lambda *given: barrier_method(*given)[-1]: "Return every point visited, and not only the last.",
             lambda p, x, _, *rest: barrier_method(p, x, armijo_rule, *rest): "Pass `rule` on to centre.",

@@ -76,14 +76,14 @@ def by_recursion(problem, x, eta, rule):
     return [moved, *by_recursion(problem, moved, eta, rule)]
 
 
-def method(restart=False, relative=True, size_at=-1, first_row=0, fixed_sigma=None, floor=1):
+def method(restart=False, relative=True, size_at=-1, first_row=0, fixed_sigma=None, floor=1, no_m=None):
     def barrier_method(problem, x, rule, sigma=0.1, tolerance=1e-8):
         m, points = len(problem[3]), [x]
-        eta = max(floor, abs(objective(problem, x))) / m
+        eta = max(floor, abs(objective(problem, x))) / (1 if no_m == "start" else m)
         while True:
             points += by_recursion(problem, x if restart else points[-1], eta, rule)
             size = max(1, abs(objective(problem, points[size_at]))) if relative else 1
-            if m * eta <= tolerance * size:
+            if (1 if no_m == "stop" else m) * eta <= tolerance * size:
                 return np.array(points[first_row:])
             eta *= fixed_sigma or sigma
 
@@ -133,6 +133,7 @@ WRONG = {
     "armijo-rule": [
         (halving(share=0), "any fall"),
         (halving(share=-0.1), "small rise"),
+        (halving(share=0.5), "asks for half"),
         (halving(share=0.25), "is expected"),
         (halving(first=0.99), "is expected"),
         (only_stays_inside, "is expected"),
@@ -149,6 +150,8 @@ WRONG = {
         (method(restart=True), "at x again"),
         (method(relative=False), "times the size"),
         (method(size_at=0), "at the start"),
+        (method(no_m="start"), "The first η"),
+        (method(no_m="stop"), "and not on η"),
         (method(floor=0), "is expected"),
         (method(first_row=1), "must be the start"),
         (method(fixed_sigma=0.1), "sigma"),

@@ -94,6 +94,7 @@ def armijo(*, x: float = 0.38) -> Explorer:
             ),
             legend={
                 "measured": "barrier function",
+                "point": "start",
                 "good-bar": "steps that pass",
                 "replaced": "failed",
                 "sample": "accepted",
@@ -119,11 +120,14 @@ def armijo(*, x: float = 0.38) -> Explorer:
             left.line(name, x + alpha * d, height if outside else height + rise, markersize=9)
             right.line(name, alpha, min(rise, 0.55 * scale), markersize=9)
             verdict = "passes" if passes else "is outside" if outside else "fails"
+            if slope < -1e-12 and not outside:
+                share = f"it gains {rise / (alpha * slope):.0%} of what the slope promises"
+                verdict += f": {share if rise < 0 else 'it goes up'}"
             verdicts.append(f"α = {alpha:g} leads to x = {number(x + alpha * d)}, and {verdict}.")
             if passes:
                 break
         left.handle("point", x, height, lambda x, _: {"x": x}, along="x")
-        return " ".join(verdicts)
+        return "\n".join(verdicts)
 
     alt = "Along a Newton step the barrier function dips under Armijo's line, and then rises above it."
     return Explorer("armijo", alt, {"x": slider("point x", x, 0.03, 1.2)}, draw)
@@ -155,6 +159,7 @@ def newton_and_downhill(*, eta: float = 0.5, across: float = 0.88, up: float = 0
             whole,
             whole._replace(title="Close up", xlim=across, ylim=up),
             legend={
+                "point": "x",
                 "model": "the model's contour",
                 "step": "Newton's step",
                 "gradient": "straight downhill",
