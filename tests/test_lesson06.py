@@ -43,6 +43,10 @@ def test_the_steps_worked_by_hand():
     assert (steps.tight_majorant(line), steps.majorant(line)) == approx((0.764, 0.586), abs=5e-4)
 
 
+def test_the_bracket_loses_its_far_end_without_the_bowl():
+    assert steps.tight_minorant(steps.Line([2, -1, 2])) == np.inf
+
+
 def test_repeated_ceilings_climb_to_the_exact_step():
     y, alpha, found = np.array([2.0, -1, 2]), 0.0, []
     for _ in range(3):

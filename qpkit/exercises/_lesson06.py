@@ -129,6 +129,7 @@ JUDGES: dict[str, Judge] = {
         {
             2 / 3: "That is the one-line step. Keep κ in the quadratic.",
             3 + 5**0.5: "That is the other root, which is past the wall.",
+            2 / (1.5 + 3.25**0.5): "φ is negative, so the second term under the square root is too.",
             5**0.5 - 1: "That is the far end of the bracket, from φ = max y.",
         },
     ),
@@ -139,6 +140,9 @@ JUDGES: dict[str, Judge] = {
                 "Here φ is min y even when that is positive."
             ),
             lambda y, kappa: _family_step(y.min(), kappa): "Under the root, κ must be divided by λ² = κ + N.",
+            lambda y, kappa: _family_step(y.min(), kappa / (kappa + y @ y) ** 2): (
+                "κ + N is λ² already, so do not square it."
+            ),
             lambda y, kappa: _family_step(y.max(), kappa / (kappa + y @ y)): (
                 "φ = max y gives the tight minorant."
             ),

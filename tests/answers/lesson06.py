@@ -66,10 +66,11 @@ WRONG = {
         (rule(lambda y, kappa: 1 / (1 + max(abs(y)))), "behind us"),
         (rule(lambda y, kappa: 1 / (1 - y[y < 0].min())), "empty"),
     ],
-    "tight-by-hand": [(2 / 3, "Keep κ"), (5.236, "other root")],
+    "tight-by-hand": [(2 / 3, "Keep κ"), (5.236, "other root"), (0.606, "φ is negative")],
     "tight-rule": [
         (rule(lambda y, kappa: quadratic(min(*y, 0), kappa / (kappa + y @ y))), "even when"),
         (rule(lambda y, kappa: 1 / (1 - min(*y, 0))), "is expected"),
+        (rule(lambda y, kappa: quadratic(min(y), kappa / (kappa + y @ y) ** 2)), "do not square"),
         (rule(school_formula), "ZeroDivisionError"),
     ],
     "go-further": [
