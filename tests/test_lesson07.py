@@ -15,6 +15,7 @@ from qpkit.exercises._lesson07 import (
     weighted_barrier_method,
     weighted_gradient_and_hessian,
 )
+from qpkit.explorers._weights import _whole_curve
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +87,24 @@ def test_the_boxed_quadratic_is_the_slope_of_zeta():
     linear = k * (gamma + beta) - n * gamma * beta
     boxed = k * gamma * beta * alpha**2 + linear * alpha + k - ((n - 1) * gamma + beta)
     assert sp.simplify(zeta.diff(alpha) * (1 + alpha * gamma) * (1 + alpha * beta) - boxed) == 0
+
+
+def test_the_direction_along_the_rail():
+    d, _ = qpkit.weighted_newton_line(qpkit.QP.standard(None, [1, 0], [[1, 1]], [1]), [0.5, 0.5], 0.5)
+    assert d == approx([-0.25, 0.25]) and 2 * d + [0, -1] == approx([-0.5, -0.5])
+
+
+@pytest.mark.parametrize("name", ["G2", "G3"])
+def test_the_drawn_floors_are_the_lines_own_and_go_on_through_the_wall(name):
+    line = steps.WeightedLine.quadratic([0.8, 0.9, -0.5, -0.2], [3, 1, 1, 1], 2.0)
+    drawn = _whole_curve(line, name, np.array([0.5, 1.9, 2.2]))
+    assert drawn[:2] == approx(getattr(line, name)([0.5, 1.9])) and np.isfinite(drawn[2])
+
+
+def test_only_a_trial_step_near_the_wall_makes_the_secant_right():
+    _, line = qpkit.weighted_newton_line(qpkit.papers.entropy([3.0, 1.0]), [1.0, 3.0], 2.0)
+    assert steps.two_log(line, 2.75) > steps.exact(line) > steps.two_log(line, 2.85)
+    assert explorers.picture("secant").controls["trial"].max < 2.8 < line.alpha_hat < 3.1
 
 
 def test_the_linear_example_lands_on_the_centre():

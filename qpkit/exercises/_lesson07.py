@@ -155,7 +155,7 @@ JUDGES: dict[str, Judge] = {
     ),
     "gamma-and-beta": pencil(
         [-((0.08 / 3) ** 0.5), 0.24**0.5],
-        "Find the mean and σ first. Then check that 3γ + β is the sum of y.",
+        "Find the mean and the deviation first. Then check that 3γ + β is the sum of y.",
         {
             (-((0.32 / 9) ** 0.5), 0.32**0.5): "Divide by n in the standard deviation, not by n − 1.",
             (-0.08 / 3**0.5, 0.08 * 3**0.5): "0.08 is the variance. The formulas need its root.",
@@ -167,7 +167,9 @@ JUDGES: dict[str, Judge] = {
         [([-1, 1], -2.0), ([-1, -0.5], -3.0), ([0.6, -0.2, 0.2], 0.0), ([0.5, 1], -1.0)],
         "Print γ, β and the roots. The step is the smallest positive root, or np.inf if there is none.",
         draw=_draw_falling_line,
-        slips={lambda y, k: _two_log_root(y, k, y.std(ddof=1)): "σ divides by n, and not by n − 1."},
+        slips={
+            lambda y, k: _two_log_root(y, k, y.std(ddof=1)): "The deviation divides by n, and not by n − 1."
+        },
     ),
     "zeta2-step": code(
         _zeta2_step,

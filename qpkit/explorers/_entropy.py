@@ -22,7 +22,7 @@ _LEGEND = {
     "start": "start",
     "iterates": "iterates",
     "replaced": "replaced by bisection",
-    "optimum": "solution",
+    "optimum": "optimum",
 }
 
 
@@ -76,7 +76,7 @@ def entropy(*, a1: float = 6.0, a2: float = 0.7, rule: Any = "two-log", x0: Any 
         rescued = np.flatnonzero(result.trace.replaced) + 1
         right.line("replaced", rescued, errors[rescued], markersize=10)
         trim_legend(canvas)
-        return f"{outcome(result)}. It ends at {numbers(points[-1])}; the solution is {numbers(best)}."
+        return f"{outcome(result)}. It ends at {numbers(points[-1])}; the optimum is {numbers(best)}."
 
     controls = {"a1": log_slider("a₁", a1, 0.1, 30), "a2": log_slider("a₂", a2, 0.1, 30), "rule": menu}
     alt = "Iterates cross the rounded contours of the entropy to its minimiser, and their error falls."

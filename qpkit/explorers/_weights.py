@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qpkit import steps
-from qpkit._numerics.checks import as_positive_vector, check_count, check_number
+from qpkit._numerics.checks import Vector, as_positive_vector, check_count, check_number
 from qpkit.explorers._controls import live_when, log_slider, slider, switch
 from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._curves import Window, chosen_curves, draw_bars, wall_panel
@@ -139,7 +139,7 @@ def weighted_bounds(
     stage, rules = Stage(problem, "weighted-barrier", limits=limits, x0=x0), your_rules(yours, weighted=True)
     asked = chosen_curves(list(_CURVES) if curves is None else curves, _CURVES)
     controls = {
-        "eta": stage.eta_slider(eta, 20.0, "all weights"),
+        "eta": stage.eta_slider(eta, 20.0, "weights ρ₂, ρ₃, …"),
         "ratio": log_slider("ρ₁ ÷ the others", ratio, 0.05, 20),
     }
     if _SECANTS.keys() & asked:
@@ -195,6 +195,14 @@ def weighted_bounds(
     )
 
 
+def _whole_curve(line: steps.WeightedLine, name: str, alphas: Vector) -> Vector:
+    """G₁, G₂ or G₃. The line's own stop at the wall, but with a quadratic f the last two go on through it."""
+    if name == "G1":
+        return line.G1(alphas)
+    with_secant = line.zeta if name == "G2" else line.zeta2
+    return with_secant(alphas) - line.secant_slope() * alphas + line.change(alphas) / line.weight_bound
+
+
 def _draw_nested(pen: Pen, window: Window, shown: list[str]) -> str:
     line, alphas = window.line, window.alphas[window.alphas < window.line.alpha_hat]
     G, G1 = window.clipped(line.G(alphas)), window.clipped(line.G1(alphas))
@@ -206,7 +214,11 @@ def _draw_nested(pen: Pen, window: Window, shown: list[str]) -> str:
     pen.dot("G", window.best, line.G(window.best))
     nested = [name for name in ("G3", "G2", "G1") if name in shown]
     for name in nested:
-        pen.line(_STYLES.get(name, name), alphas, window.clipped(getattr(line, name)(alphas)), linewidth=1.8)
+        style, values = _STYLES.get(name, name), _whole_curve(line, name, window.alphas)
+        pen.line(style, window.alphas, window.clipped(values), linewidth=1.8)
+        lowest = int(values.argmin())
+        if 0 < lowest < values.size - 1 and (name != "G1" or np.ptp(line.rho) > 0):
+            pen.dot(style, window.alphas[lowest], values[lowest])
     if above:
         return WARNING + (
             "G₁ is above G in the shaded part." if "G1" in shown else "These weights lift G₁ above G."
