@@ -9,7 +9,7 @@ from pytest import approx
 import qpkit
 from qpkit import explorers, papers, steps
 from qpkit.exercises._lesson02 import armijo_rule, centre
-from qpkit.exercises._lesson03 import draw_ray, line_of
+from qpkit.exercises._lesson03 import draw_ray, line_of, ray_with
 from qpkit.exercises._lesson04 import majorant_rule
 from qpkit.exercises._lesson06 import one_line_rule
 from qpkit.exercises._lesson14 import radau_rule
@@ -59,6 +59,11 @@ def test_radau_is_in_the_theorems_range_and_armijo_gains_its_share():
         assert 1 / (1 + decrement) <= one_line_rule(*ray) <= step * (1 + 1e-9)
         assert step <= steps.exact(line) * (1 + 1e-9) and line.G(step) <= -ell(decrement) + 1e-12
         assert line.G(armijo_rule(*ray)) <= -0.1 * decrement**2 / (2 + 2 * decrement)
+
+
+def test_radau_is_exact_for_masses_at_two_places():
+    for ray in (ray_with(-9, *[-4] * 100), ray_with(2, -1, 2)):
+        assert radau_rule(*ray) == approx(steps.exact(line_of(*ray)))
 
 
 def test_the_exact_balance_and_inequality_3():
@@ -131,7 +136,8 @@ def test_the_named_rules_in_the_picture(nodes, side, step):
 
 
 def test_a_node_dropped_near_a_mass_lands_on_it():
-    picture = explorers.picture("nodes", [-1.2])
+    picture = explorers.picture("nodes", [0.5])
+    assert "promises nothing" in picture.caption
     picture.drag("node1", -0.96, 0)
     assert "a ceiling.\nIts step is 0.5." in picture.caption
 

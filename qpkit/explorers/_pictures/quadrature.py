@@ -39,7 +39,7 @@ def masses(*, alpha: float = 0.5) -> Explorer:
             Panel("Four masses, and their heights on h", "t", "h(t), and share of the mass", _SPAN, (0, 3)),
             Panel("The slope of G", "step length α", "G′(α)", (0, 1), (-11, 6)),
             legend={
-                "measured": "h",
+                "G": "h, and G′",
                 "bar": "walls' masses",
                 "second-bar": "κ's mass",
                 "bound": "average of h",
@@ -48,7 +48,7 @@ def masses(*, alpha: float = 0.5) -> Explorer:
         t = np.linspace(max(_SPAN[0], -0.9 / alpha), _SPAN[1], 200)
         left.bars("bar", _PLACES[:-1], shares[:-1], 0.22)
         left.bars("second-bar", _PLACES[-1:], shares[-1:], 0.22)
-        left.line("measured", t, 1 / (1 + alpha * t))
+        left.line("G", t, 1 / (1 + alpha * t))
         left.dot("measured", _PLACES, heights)
         left.horizontal("bound", shares @ heights)
         alphas = np.linspace(0, 0.97, 200)
@@ -106,12 +106,16 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
                 "G": "true",
                 "family": "stand-in",
                 "target": "nodes",
-                "bar": "masses",
+                "bar": "walls' masses",
+                "second-bar": "κ's mass",
                 "point": "error at a mass",
             },
         )
         t = np.linspace(*_SPAN, 200)
-        left.bars("bar", places, weights / weights.sum(), 0.25)
+        shares = weights / weights.sum()
+        left.bars("bar", _LINE.y, shares[: _LINE.y.size], 0.25)
+        if not equal_masses:
+            left.bars("second-bar", places[-1:], shares[-1:], 0.25)
         left.line("G", t, 1 / (1 + shown * t))
         left.line("family", t, interpolant(t, shown, at), linewidth=2.0)
         for name, node in moved.items():
@@ -121,6 +125,9 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
         middle.horizontal("guide", 0)
         middle.line("family", t, interpolant(t, shown, at) - 1 / (1 + shown * t), linewidth=2.0)
         middle.points("target", np.column_stack([at, 0 * at]), markersize=11)
+        for node, times in zip(*np.unique(at, return_counts=True), strict=True):
+            if times > 1:
+                middle.text(f"×{times}", node, -0.09 * reach, va="top", style="target")
         middle.points("point", np.column_stack([places, gaps.clip(-reach, reach)]))
 
         pole = -1 / at.min() if at.min() < 0 else np.inf
