@@ -96,7 +96,7 @@ def test_long_steps_and_moving_walls(names):
 
 def test_the_three_parts():
     picture = explorers.picture("three-parts", newton_step)
-    assert re.search("go 34%.*too, 100%", picture.caption)
+    assert re.search("(?s)go 34% of the way before z.*too, 100%", picture.caption)
 
     def centring(*place):
         picture.drag("point", *place)
@@ -113,9 +113,14 @@ def test_the_runs(names):
         np.mean([len(names["largest_errors"](names["random_problem"](60, k), *on)) - 1 for k in range(6)])
         for on in names["variants"].values()
     ]
-    assert np.round([means[1] - means[0], means[1], means[2] - means[1]]).tolist() == [5, 13, 2]
-    whole, _, fixed = (np.log10(each) for each in names["runs"].values())
-    assert 1.3 < (whole[-5] - whole[-1]) / 4 < 1.7 and fixed[-2] - fixed[-1] == pytest.approx(1, abs=0.05)
+    both, corrected, adaptive, neither = means
+    savings = [neither - corrected, adaptive - both, neither - adaptive, corrected - both]
+    assert np.round(savings).tolist() == [4, 5, 2, 2]
+    digits = {name: np.log10(each) for name, each in names["runs"].items()}
+    assert 1.3 < (digits["both"][-5] - digits["both"][-1]) / 4 < 1.7
+    for fixed in (digits["correction only"], digits["neither"]):
+        assert fixed[-2] - fixed[-1] == pytest.approx(1, abs=0.05)
+    assert names["pentagon"].objective(x := mehrotra(names["problem"])[1][0]) < -21.5 and x[0] + x[1] > 5
     growth = [steps[-1] / steps[0] for steps in names["counts"].values()]
     assert round(growth[1]) == 5 and max(growth[0], growth[2]) < 1.7
     race = explorers.race_methods("edge").set(step=1000).caption
@@ -129,6 +134,8 @@ def test_the_certificate(names):
     exact = np.array([0, -1, -1 / 3])
     assert np.allclose(y, exact, atol=5e-3) and names["impossible_b"] @ exact == pytest.approx(1 / 3)
     assert np.allclose(exact @ names["A"], [0, -5 / 3, 0, -1, -1 / 3])
+    tops = [np.linalg.solve(names["A"][1:, :2], names["A"][1:] @ x)[1] for x in names["visited"]]
+    assert (np.diff(tops) < 0).all() and 0 < tops[-1] < 1e-4  # the triangle shrinks to nothing
     assert 0 < names["watched"]["step length α"][-1] < 1e-3
     with pytest.raises((RuntimeError, np.linalg.LinAlgError)), np.errstate(all="ignore"):
         mehrotra(names["impossible"])

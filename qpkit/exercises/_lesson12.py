@@ -115,9 +115,19 @@ def _against_the_old_mean(
     return x + alpha * dx, y + alpha * dy, z + alpha * dz
 
 
-def _forecast(problem: Problem, x: Vector, y: Vector, z: Vector, power: int, cap: float, scale: bool) -> Any:
-    dx, _, dz = newton_step(problem, x, y, z, -x * z)
-    reach = min(cap, longest_step(x, dx, z, dz))
+def _forecast(
+    problem: Problem,
+    x: Vector,
+    y: Vector,
+    z: Vector,
+    power: int = 3,
+    cap: float = 1,
+    scale: bool = False,
+    share: float = 1,
+    pull: int = -1,
+) -> Any:
+    dx, _, dz = newton_step(problem, x, y, z, pull * x * z)
+    reach = min(cap, share * longest_step(x, dx, z, dz))
     return ((x + reach * dx) @ (z + reach * dz) / (x @ z)) ** power, dx * dz * (reach**2 if scale else 1)
 
 
@@ -203,6 +213,9 @@ JUDGES: dict[str, Judge] = {
         draw=lambda rng: (*_anywhere(rng), rng.uniform(0.01, 0.3), rng.uniform(0.05, 0.25)),
         slips={
             _against_the_old_mean: "Compare the new products with their own mean, not with the old μ.",
+            lambda p, x, y, z, sigma, gamma: wide_step(p, x, y, z, sigma, 1e-12): (
+                "Positive is not enough. Every new product must be at least γ times their mean."
+            ),
             lambda p, x, y, z, sigma, gamma: wide_step(p, x, y, z, sigma * len(x), gamma): (
                 "μ is the mean of the products, not their sum."
             ),
@@ -227,11 +240,11 @@ JUDGES: dict[str, Judge] = {
         "Print the reach and the two gaps.",
         draw=_anywhere,
         slips={
-            partial(_forecast, power=1, cap=1, scale=False): "σ is the cube of that share.",
-            partial(_forecast, power=3, cap=np.inf, scale=False): "The reach is at most 1, the full step.",
-            partial(
-                _forecast, power=3, cap=1, scale=True
-            ): "Return Δx Δz of the full step, without the reach.",
+            partial(_forecast, power=1): "σ is the cube of that share.",
+            partial(_forecast, cap=np.inf): "The reach is at most 1, the full step.",
+            partial(_forecast, scale=True): "Return Δx Δz of the full step, without the reach.",
+            partial(_forecast, share=0.995): "The trial goes all the way to the wall, without the 0.995.",
+            partial(_forecast, pull=0): "The target is 0, but the pull is the change that we ask for: −xz.",
             lambda *point: (predictor(*point)[0], predictor(*point)[1].sum()): (
                 "The dropped term has an entry for each product: dx * dz, not dx @ dz."
             ),
@@ -266,6 +279,7 @@ JUDGES: dict[str, Judge] = {
     "kkt-errors": code(
         kkt_errors,
         _POINTS,
+        "The residuals are b − Ax and Qx + c − Aᵀy − z.",
         draw=_anywhere,
         slips={
             _signed_objective: "The objective can be negative. Divide by 1 + |q(x)|.",

@@ -27,10 +27,10 @@ def wide_all_at_once(problem, x, y, z, sigma, gamma):
     return [x + a * dx, y + a * dy, z + a * dz]
 
 
-def forecast(power=3, cap=1, combine=np.multiply):
+def forecast(power=3, cap=1, combine=np.multiply, share=1, pull=-1):
     def answer(problem, x, y, z):
-        dx, _, dz = newton_step(problem, x, y, z, -x * z)
-        reach = min([cap] + [-v / d for v, d in zip([*x, *z], [*dx, *dz], strict=True) if d < 0])
+        dx, _, dz = newton_step(problem, x, y, z, pull * x * z)
+        reach = min([cap] + [-share * v / d for v, d in zip([*x, *z], [*dx, *dz], strict=True) if d < 0])
         return (np.mean((x + reach * dx) * (z + reach * dz)) / np.mean(x * z)) ** power, combine(dx, dz)
 
     return answer
@@ -128,6 +128,7 @@ WRONG = {
     "wide-step": [
         (wide(0.5), "each α"),
         (wide(old_mean=True), "their own mean"),
+        (lambda p, x, y, z, sigma, gamma: wide()(p, x, y, z, sigma, 0), "Positive is not enough"),
         (wide(move_y=False), "x is right"),
         (lambda p, x, y, z, sigma, gamma: wide()(p, x, y, z, len(x) * sigma, gamma), "not their sum"),
     ],
@@ -136,6 +137,8 @@ WRONG = {
     "predictor": [
         (forecast(1), "cube"),
         (forecast(cap=np.inf), "at most 1"),
+        (forecast(share=0.995), "without the 0.995"),
+        (forecast(pull=0), "the change that we ask"),
         (forecast(combine=np.dot), "not dx @ dz"),
     ],
     "mehrotra-step": [
@@ -153,6 +156,7 @@ WRONG = {
     "kkt-errors": [
         (errors(magnitude=float), "can be negative"),
         (errors(relative=0), "absolute errors"),
+        (lambda p, x, y, z: (*errors()(p, x, y, -z)[:2], errors()(p, x, y, z)[2]), "Aᵀy − z"),
         (errors(half=1), "a half"),
         (errors(size=lambda v: v @ v), "the relative gap is right"),
     ],

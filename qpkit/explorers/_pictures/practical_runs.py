@@ -100,6 +100,39 @@ def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 
     return Animation("moving-walls", alt, controls, run)
 
 
+def crushed_region(problem: Any, visited: Sequence[Any], values: Mapping[str, Sequence[float]]) -> Explorer:
+    """The pentagon with a wall 4 that clashes with wall 5. `visited` holds the x of each step."""
+    _, _, A, b = problem
+    heights, styles = np.array([0, 0.45]), dict(zip(("second", "third", "fourth"), values, strict=True))
+
+    def wall(row: int, sides: Any, x2: Any) -> Any:
+        return (sides[row] - A[row, 1] * x2) / A[row, 0]
+
+    def draw(canvas: Canvas) -> str:
+        plane, history = canvas.panels(
+            Panel("Walls 4 and 5, close up", "x₁", "x₂", (3.2, 4.5), (-0.05, heights[1])),
+            history_panel("The run", "size", *values.values(), floor=1e-11),
+            legend=styles | {"second": f"the moved walls, and {styles['second']}"},
+        )
+        for row, edge, name, across in [(1, 5, "wall 4\nallows", 4.35), (2, 3, "wall 5\nallows", 3.4)]:
+            plane.fill("region", [*wall(row, b, heights), edge, edge], [*heights, *heights[::-1]])
+            plane.line("wall", wall(row, b, heights), heights)
+            plane.text(name, across, 0.07 if row == 1 else 0.35)
+        plane.horizontal("wall", 0)
+        for step, x in list(enumerate(visited))[1:4]:
+            sides = A @ x
+            top = np.linalg.solve(A[1:, :2], sides[1:])
+            corners = np.array([(wall(1, sides, 0), 0), top, (wall(2, sides, 0), 0)])
+            plane.points("second", [*corners, corners[0]])
+            plane.text(f"step {step}", top[0], top[1] + 0.015 if step < 3 else -0.025, style="second")
+        for style, label in styles.items():
+            draw_history(history, style, values[label], marker="o", markersize=4)
+        return "No point is in both shaded parts. Each triangle holds the iterate of its step."
+
+    alt = "Two walls allow no common point. The moved region shrinks to a speck, while y grows without limit."
+    return Explorer("crushed-region", alt, {}, draw)
+
+
 def histories(values: Mapping[str, Sequence[float]], title: str, ylabel: str) -> Explorer:
     """Positive numbers, step by step, for up to five labels."""
     styles = dict(zip(_STYLES, values, strict=False))
@@ -134,6 +167,7 @@ def steps_against_size(sizes: Sequence[int], counts: Mapping[str, Sequence[float
 PICTURES = {
     "wide-steps": wide_steps,
     "moving-walls": moving_walls,
+    "crushed-region": crushed_region,
     "histories": histories,
     "steps-against-size": steps_against_size,
 }

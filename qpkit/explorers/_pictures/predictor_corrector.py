@@ -9,7 +9,7 @@ from qpkit._numerics.checks import Vector
 from qpkit.explorers._controls import slider, switch
 from qpkit.explorers._explorer import Explorer
 from qpkit.explorers._stage import Stage
-from qpkit.explorers._words import number
+from qpkit.explorers._words import number, subscript
 from qpkit.figures import Canvas, Panel
 from qpkit.methods.paths import path_point
 from qpkit.steps import Line
@@ -89,9 +89,14 @@ def three_parts(newton_step: Callable[..., Any], *, across: float = 0.1, up: flo
             right.line(style, alphas[:, 0], ((x + alphas * step[0]) * (z + alphas * step[2])).min(axis=1))
             if reaches[-1] < 1:
                 right.points("replaced", (reaches[-1], 0))
+        blocker = ""
+        if reach < 1:
+            left.points("replaced", stage.project(x + reach * predicted[0]))
+            first = int(np.argmin(np.concatenate([predicted[0] / x, predicted[2] / z])))
+            blocker = f" before {subscript('xz'[first // x.size], first % x.size)} reaches 0"
         stage.draw_point(left, x)
         return (
-            f"The predictor can go {reach:.0%} of the way, and σ = {number(sigma)}. "
+            f"The predictor can go {reach:.0%} of the way{blocker}, and σ = {number(sigma)}.\n"
             f"With centring the step can go {reaches[1]:.0%}, and with the correction too, {reaches[2]:.0%}."
         )
 
