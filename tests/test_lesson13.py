@@ -23,6 +23,8 @@ def test_the_stations(names):
         _, z = solve_qp(qp.Q, qp.c, qp.G, qp.h, np.zeros((0, 2)), np.zeros(0))
         assert np.allclose([z[:2], solved(qp).multipliers.inequality[:2]], prices, atol=1e-3)
     assert np.allclose(solved(names["stations"](6, cable=9)).x, [4, 2])
+    costs = [solved(names["stations"](*data)).objective for data in [(6, 3), (6, 4), (7, 3), (8, 3), (7, 4)]]
+    assert np.allclose(costs, [27, 24, 41, 41 + 18, 41 - 7])
 
 
 def test_the_investor(names):
@@ -32,7 +34,8 @@ def test_the_investor(names):
     borrowing = solved(model(9).replace(lb=[-1e-5, 0, 0, 0])).objective
     assert (result.objective - borrowing) / 1e-5 == pytest.approx(result.multipliers.lower[0], rel=1e-3)
     safest = solved(model(2))
-    assert safest.objective < 4**2 and safest.x[2] > 0.01 and safest.multipliers.inequality[0] < 1e-6
+    assert round(safest.objective**0.5, 2) == 3.75 and safest.multipliers.inequality[0] < 1e-6
+    assert (safest.x > 0.01).tolist() == [True, True, True, False]
     assert "infeasible" in explorers.picture("portfolio", model, names["assets"], wanted=12.1).caption
 
 
@@ -66,12 +69,29 @@ def test_the_driver(names):
     prices = [solved(trip(limit)).multipliers.inequality.sum() for limit in (1.2, 1.15, 1.1295)]
     assert prices[2] > 3 * prices[1] > 6 * prices[0]
     assert all(row[1] == row[2] for row in names["rows"])
+    assert [row[1] for row in names["rows"][:2]] == ["-8.6", "-0.2"]
+    speeds = np.append(0, to_speed @ (u := solved(trip(1.15)).x))
+    assert 0.25 * ((speeds[:-1] + speeds[1:]) / 2).sum() == pytest.approx(names["distance"] @ u)
 
 
 def test_the_workshop(names):
     result = solved(names["mine"])
     assert np.allclose([*result.x, *result.multipliers.inequality], [2, 3, 1.2, 0.6])
     assert -result.objective == pytest.approx(33.5) == 14 * 2 + 8 * 3 - 2 * 2**2 - 2 * 3 - 3**2 / 2
+
+
+def test_the_wrong_units(names):
+    weights = solve(names["mistakes"]["a limit is in the wrong unit"]).certificate
+    every = np.concatenate([weights.inequality, weights.upper])
+    assert np.allclose(every / every[0], [1, 1, 0, 0, 0, 1], atol=1e-6)
+    assert solve(names["town"].replace(ub=[np.inf, 5000])).status == "optimal"
+
+
+def test_the_file_holds_the_cost_in_the_text(names):
+    blend = names["blend"]
+    assert np.allclose(blend.Q @ np.eye(4), np.diag([0.4, 0.2, 0.2, 0.6])) and np.allclose(
+        blend.c, [2, 3, 5, 1]
+    )
 
 
 def test_the_station_plans_ahead():

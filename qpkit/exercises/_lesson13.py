@@ -152,6 +152,8 @@ JUDGES: dict[str, Judge] = {
         "Find the outputs first. Then balance the gradient against the two rows that are active.",
         {
             (12, 6): "Those are the prices for a demand of 6.",
+            (18, 7): "Those are the changes for a whole unit. A price is the rate, for a small change.",
+            (8, 5): "The gradient of x₁² + 2x₂² is (2x₁, 4x₂).",
             (16, 6): "6 is the cost of the first station's next unit. What would it save?",
         },
         names=("the price of demand", "the price of the cable"),
@@ -175,6 +177,9 @@ JUDGES: dict[str, Judge] = {
         draws=2,
         slips={
             partial(_misread, subtract=0): "That is u alone, and x = u − v.",
+            lambda *data: (solve_qp(*data)[0], mehrotra(standard_form(*data))[-1][0][2 * len(data[1]) :]): (
+                "Those are the slacks, from w. Their multipliers are in the same places of z."
+            ),
             partial(_misread, sign=-1): "The multipliers of Gx ≤ h are the slacks' z, which is −y.",
             lambda *data: (solve_qp(*data)[0], mehrotra(standard_form(*data))[-1][2][-len(data[3]) :]): (
                 "With no inequalities, z[-0:] is the whole of z. Count from the front instead."
@@ -200,6 +205,7 @@ JUDGES: dict[str, Judge] = {
     "simplex-projection": code(
         _projection,
         [([0.5, 0.1],), ([3, 0, -1],), ([0.7, 0.6, -0.5, 0.1],), ([-1, -2.5],)],
+        "Minimise ½‖x − v‖², and return x alone, without the multipliers.",
         tolerance=1e-2,
         draw=_clear_cut,
         slips={
@@ -207,6 +213,7 @@ JUDGES: dict[str, Judge] = {
                 v.clip(0) / v.clip(0).sum()
             ): "Clipping and rescaling gives a point that is not the nearest.",
             partial(_projection, weight=2): "With Q = 2I you need c = −2v. With Q = I, c = −v.",
+            partial(_projection, weight=0.5): "With Q = I you need c = −v. With Q = 2I, c = −2v.",
             partial(_projection, weight=-1): "‖x − v‖² has the cross term −2vᵀx. Mind the sign of c.",
         },
     ),

@@ -70,6 +70,8 @@ WRONG = {
         ([12, 6], "demand of 6"),
         ([16, 6], "Only the price of the cable"),
         ([10, 16], "order"),
+        ([18, 7], "whole unit"),
+        ([8, 5], "gradient of"),
     ],
     "standard-form": [
         (converted(slack=-1), "slack is added"),
@@ -79,7 +81,7 @@ WRONG = {
     "solve-qp": [
         (reading(lambda u, v, s, y, z: (u, z)), "u alone"),
         (reading(lambda u, v, s, y, z: (u - v, y)), "−y"),
-        (reading(lambda u, v, s, y, z: (u - v, s)), "x is right"),
+        (reading(lambda u, v, s, y, z: (u - v, s)), "Those are the slacks"),
         (reading(lambda u, v, s, y, z: (u, z)), "the multipliers are right"),
         (reading(lambda u, v, s, y, z: (u - v, z), from_the_end=True), "from the front"),
     ],
@@ -100,6 +102,8 @@ WRONG = {
     "simplex-projection": [
         (lambda v: v.clip(0) / v.clip(0).sum(), "nearest"),
         (lambda v: nearest(v, 2).x, "c = −2v"),
+        (lambda v: nearest(v, 0.5).x, "you need c = −v"),
+        (lambda v: (nearest(v).x, 0 * v), "x alone"),
         (nearest, "plain numbers"),
     ],
 }

@@ -5,11 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from qpkit.explorers import _region as region
 from qpkit.explorers._controls import log_slider, slider
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._words import listed, number
 from qpkit.figures import Canvas, Panel, Pen
 from qpkit.methods import solve
+from qpkit.planar import Plane
 from qpkit.problem import QP
 
 Model: TypeAlias = Callable[..., QP]
@@ -28,28 +30,34 @@ def stations(model: Model, *, demand: float = 6.0) -> Explorer:
     costs = np.array([_solved(model(level)).objective for level in levels])
 
     def draw(canvas: Canvas, demand: float) -> str:
-        result = _solved(model(demand))
+        qp = model(demand)
+        result = _solved(qp)
         if result.status != "optimal":
             canvas.message(f"This demand cannot be met: the problem is {result.status}.")
             return f"{WARNING}{result.message}"
         prices = result.multipliers.inequality[:2]
-        curve, outputs, bars = canvas.panels(
-            Panel("The least cost", "demand", "cost", (0, 8), (0, 1.05 * np.nanmax(costs)), width=1.7),
-            Panel("The outputs", "station", "output", (-0.6, 1.6), (0, 5.2), names=("1", "2")),
+        plane = Plane(qp).framed(((-0.8, 4.6), (-0.8, 7.5)))
+        outputs, curve, bars = canvas.panels(
+            Panel("The outputs", "x₁", "x₂", *plane.limits, width=1.4),
+            Panel("The least cost", "demand", "cost", (0, 8), (0, 1.05 * np.nanmax(costs)), width=1.5),
             Panel("The multipliers", "row of G", "price", (-0.6, 1.6), (0, 21), names=("demand", "cable")),
-            legend={"objective": "least cost", "tangent": "slope = the demand's multiplier"},
+            legend={"contour": "equal cost", "optimum": "optimum", "objective": "least cost"}
+            | {"tangent": "slope = the demand's multiplier"},
         )
         curve.line("objective", levels, costs)
         curve.line("tangent", levels, result.objective + prices[0] * (levels - demand))
         curve.handle("demand", demand, result.objective, lambda x, y: {"demand": x}, along="x")
-        outputs.bars("bar", [0, 1], result.x)
+        region.draw_region(outputs, plane)
+        outputs.points("contour", region.bowl_curves(plane), alpha=0.6)
+        region.number_walls(outputs, plane)
+        outputs.points("optimum", result.x)
         bars.bars("second-bar", [0, 1], prices)
         return (
             f"The cost is {_tidy(result.objective)}. More demand costs {_tidy(prices[0])} a unit, "
             f"and more cable saves {_tidy(prices[1])} a unit."
         )
 
-    alt = "The least cost against the demand, with a tangent whose slope is the demand's multiplier."
+    alt = "The region and its optimum, the least cost against the demand, and the two multipliers."
     return Explorer("stations", alt, {"demand": slider("demand", demand, 0.5, 8.0)}, draw)
 
 
@@ -175,7 +183,7 @@ def trip(model: Model, *, limit: float = 1.2) -> Explorer:
         if not solved:
             return f"{WARNING}The cart cannot get there in time: the problem is {result.status}."
         speed.line("measured", times, np.append(0, times[1] * np.cumsum(result.x)))
-        motor.line("measured", np.repeat(times, 2)[1:-1], np.repeat(result.x, 2))
+        motor.line("measured", np.repeat(times, 2)[1:-1], np.repeat(result.x.round(6), 2))
         bars.bars("second-bar", times[1:], prices.inequality, 0.2)
         bars.bars("third-bar", times[1:] - times[1] / 2, prices.lower + prices.upper, 0.2)
         return (
