@@ -38,6 +38,12 @@ def same(left, right):
     return sp.simplify(left - right) == 0
 
 
+def dots(picture):
+    """The real steps in the first panel of a lemma's picture."""
+    (points,) = [mark.points for mark in picture.scene.sheets[0].marks if mark.style == "point"]
+    return points
+
+
 def shown(lesson, name):
     """The lesson's explorers of this name, as it opens them."""
     found = [each for each in run(lesson).explorers if each.name.startswith(name)]

@@ -25,7 +25,7 @@ _TARGETS = np.linspace(0.01, 2, 120)
 
 def _published(pen: Pen) -> None:
     pen.horizontal("guide", 0)
-    for name, power, words in (("measured", 0.5, "p = ½"), ("second", 1, "p = 1"), ("third", 2, "p = 2")):
+    for name, power, words in (("measured", 0.5, "p = ½"), ("second", 1, "p = 1"), ("fourth", 2, "p = 2")):
         aims = 1 + pull(np.ones(1), _TARGETS, power)
         pen.line(name, _TARGETS, aims, linewidth=1.4, label=words)
         pen.text(words, _TARGETS[-1], aims[-1], "left", "top" if power < 1 else "center", name)

@@ -112,9 +112,9 @@ def _draw_claim(pen: Pen, claim: _Claim, steps: Mapping[str, Vector]) -> tuple[i
     grid = np.linspace(panel.xlim[0] ** 0.5, claim.end**0.5, 120).clip(0) ** 2
     grid = np.minimum(grid, claim.end)
     pen.between("violation", grid, claim.bound(grid).clip(*panel.ylim), panel.ylim[not claim.floor])
-    pen.line("bound", grid, claim.bound(grid))
     shown = (given <= panel.xlim[1]) & (given >= panel.xlim[0])
     pen.line("point", given[shown], measured[shown], markersize=4.5, label="a real step")
+    pen.line("bound", grid, claim.bound(grid))
     covered = (given < claim.end) & (given > 1e-4)
     bound, measured = claim.bound(given[covered]), measured[covered]
     holds = measured >= bound - 1e-12 if claim.floor else measured <= bound * (1 + 1e-9)
@@ -132,9 +132,9 @@ def lemma(name: str, newton_step: Callable[..., Any]) -> Explorer:
         legend = {"point": "a real step", "bound": "the bound", "violation": "ruled out by the proof"}
         pens = canvas.panels(*map(_panel, claims), legend=legend)
         covered, broken, shares = zip(*map(_draw_claim, pens, claims, [steps] * 3), strict=False)
-        words = f"Of the {covered[0]} steps that it covers, {max(broken) or 'none'} are in the red."
+        words = f"Of the {covered[0]} steps that the bound covers, {max(broken) or 'none'} are in the red."
         if not claims[0].floor:
-            words += f" The closest come to {listed(f'{share:.0%}' for share in shares)} of the bound."
+            words += f" The closest come to {listed(f'{share:.0%}' for share in shares)} of it."
         return WARNING * any(broken) + words
 
     alt = "Dots for hundreds of real Newton steps, all on the allowed side of a lemma's bound."

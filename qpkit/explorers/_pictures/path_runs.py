@@ -65,7 +65,7 @@ def path_run(problem: QP | str, history: Sequence[Any], *, steps: int = 15) -> E
     """The iterates beside their path, and the products of the first `steps` steps beside their targets."""
     stage, run, early = Stage(problem), _Run(history), _Run(history[: steps + 1])
     weights = run.target[0] / run.target[0].mean()
-    legend = {"sample": "start", "iterates": "iterates", "central-path": "central path"}
+    legend = {"sample": "start", "iterates": "iterates", "optimum": "optimum", "central-path": "central path"}
     legend |= {"weighted-path": "weighted path"} if np.ptp(weights) else {}
 
     def draw(canvas: Canvas) -> str:
@@ -118,7 +118,8 @@ def two_beats(
         left, right = canvas.panels(
             stage.panel("The iterates", 0.8),
             Panel("δ after each cut and each step", "Newton step", "δ", (-0.2, 6.2), (-0.03 * top, top)),
-            legend={"iterates": "iterates", "second": "cut", "measured": "step", "bound": "τ = 1/√2"}
+            legend={"sample": "start", "iterates": "iterates", "central-path": "central path"}
+            | {"optimum": "optimum", "second": "cut", "measured": "step", "bound": "τ = 1/√2"}
             | ({"replaced": "the step fails"} if run.failed else {}),
         )
         run.draw_iterates(left, stage)
@@ -176,13 +177,18 @@ def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any
             history_panel(f"The gap, at θ = {across[-1]:g}", "xᵀz", *boldest),
             legend={style: label for label, style in styles.items()} | {"replaced": "needed damping"},
         )
+        firsts = []
         for label, each in runs.items():
             counts, damped = np.array([run.steps for run in each]), np.array([run.damped for run in each])
             left.line(styles[label], across, counts)
             left.line("replaced", across[damped], counts[damped])
             right.line(styles[label], np.arange(each[-1].steps + 1), each[-1].gap)
+            firsts.append(f"{label}: {f'{across[damped][0]:g}' if damped.any() else 'none'}")
         ends = (f"{label}: {each[-1].steps}{' (damped)' * each[-1].damped}" for label, each in runs.items())
-        return f"Steps at θ = {across[-1]:g}.  " + ";  ".join(ends) + "."
+        return (
+            f"The first θ that needs damping.  {';  '.join(firsts)}.\n"
+            f"Steps at θ = {across[-1]:g}.  {';  '.join(ends)}."
+        )
 
     return Explorer("direction-race", "High powers need more steps at a large θ, but no damping.", {}, draw)
 

@@ -29,11 +29,12 @@ def one_product(*, x: float = 2.0, mu: float = 1.0) -> Explorer:
             legend={
                 "central-path": "xz = μ",
                 "ray": "z = x + 1",
+                "target": "the goal",
                 "step": "primal-dual step",
                 "replaced": "barrier's full step",
                 "neighbourhood": "new product",
-                "bracket": "the strips",
-                "violation": "their corner, ΔxΔz",
+                "bracket": "the rest of each strip",
+                "violation": "the shared corner, ΔxΔz",
             },
         )
         left.band("beyond", -1, 0)
@@ -47,7 +48,7 @@ def one_product(*, x: float = 2.0, mu: float = 1.0) -> Explorer:
         _box(right, "bracket", new, x, 0, min(z, new + 1))
         _box(right, "bracket", 0, min(x, new), new + 1, z)
         _box(right, "violation", new, x, new + 1, z)
-        right.line("step", [0, x, x], [z, z, 0])
+        right.line("wall", [0, x, x], [z, z, 0])
         right.line("central-path", across, mu / across)
         right.points("sample", (new, new + 1), label="after the step")
         right.text("after", new, new + 1, "right", "top")
@@ -75,6 +76,7 @@ def two_products(*, first: float = 3.0, second: float = 0.6) -> Explorer:
         )
         left.line("measured", u, proximity(u[:, None], 1.0))
         left.points("target", (1, 0))
+        left.horizontal("guide", float(proximity([first], 1.0)))
         for name, value in (("first", first), ("second", second)):
             height = float(proximity([value], 1.0))
             left.points("sample", (value, height))

@@ -33,7 +33,9 @@ def rays(*, first: float = 9.0, second: float = 1.0) -> Explorer:
             legend={
                 "central-path": "central path",
                 "weighted-path": "the path through the point",
-                "neighbourhood": "δ ≤ 1, round two targets with the same sum",
+                "guide": "other paths",
+                "target": "the central target",
+                "neighbourhood": "the neighbourhood of each target",
             },
         )
         pen.points("guide", fan)
