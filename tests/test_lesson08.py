@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from lessons import run
-from path_proofs import at_most, norm, possible_steps, same, shown
+from path_proofs import at_most, dots, norm, possible_steps, same, shown
 from pytest import approx
 
 import qpkit
@@ -117,8 +117,8 @@ def test_the_lemma_pictures_pass_real_steps_and_catch_false_ones():
     pictures = shown(LESSON, "lemma")
     assert len(pictures) == 4 and all("none are in the red" in each.caption for each in pictures)
     assert explorers.picture("path-lemma", "achache 3.1", concave).caption.startswith("⚠")
-    (dots,) = [mark.points for mark in pictures[1].scene.sheets[0].marks if mark.style == "point"]
-    assert (dots[:, 1] < 0).sum() > 1 and (dots[dots[:, 0] > 1, 1] > 0).sum() > 10
+    before, kept = dots(pictures[1]).T
+    assert (kept < 0).sum() > 1 and (kept[before > 1] > 0).sum() > 10
 
 
 def test_the_teeth_and_the_boldest_cut():
@@ -134,6 +134,12 @@ def test_two_bars_touch_at_the_top_of_the_disc():
     arrows.drag("joint", 1, 1)
     heights = np.concatenate([m.points[:, 1] for m in arrows.scene.sheets[1].marks if m.style == "bar"])
     assert np.isclose(heights, 1).any() and heights.max() == approx(2**0.5) and "⚠" not in arrows.caption
+
+
+def test_a_constant_theta_barely_feels_the_size():
+    counts, teeth = explorers.iterations_against_n(largest=128, theta=0.5).scene.sheets
+    assert any(mark.points[:, 1].tolist() == [22, 23, 24, 25, 26, 27] for mark in counts.marks)
+    assert max(mark.points[:, 1].max(initial=0) for mark in teeth.marks) > 4
 
 
 def test_adaptive_cuts_more_than_halve_the_run():

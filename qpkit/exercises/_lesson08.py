@@ -145,7 +145,10 @@ JUDGES: dict[str, Judge] = {
     ),
     "newton-step": code(
         newton_step,
-        [(([[1, 0], [0, 2]], [1, 0], [[1, 1]], [3]), [2, 1], [-1], [4, 3], [-2, 1])],
+        [
+            (([[1, 0], [0, 2]], [1, 0], [[1, 1]], [3]), [2, 1], [-1], [4, 3], [-2, 1]),
+            (([[1, 0], [0, 2]], [1, 0], [[1, 1]], [3]), [1, 1], [0], [1, 1], [-2, 1]),
+        ],
         "Compare each block of your matrix, and of your right-hand side, with the three equations.",
         draw=_any_point,
         slips={
@@ -191,6 +194,8 @@ JUDGES: dict[str, Judge] = {
                 [1], 1 - theta
             ): "That is for one product. The norm adds up n of them.",
             lambda n, theta: proximity(np.ones(n), 1 - theta) ** 2: "That is δ².",
+            lambda n, theta: n * proximity([1], 1 - theta): "n equal entries are √n times as long as one.",
+            lambda n, theta: -proximity(np.ones(n), 1 - theta): "δ is half a length, so it is not negative.",
         },
     ),
     "boldest-theta": search(_boldest_theta, 1),

@@ -77,6 +77,8 @@ WRONG = {
         (lambda n, theta: np.sqrt(n) * theta / 2, "1 − θ"),
         (lambda n, theta: np.sqrt(n) * theta / np.sqrt(1 - theta), "½"),
         (lambda n, theta: theta / (2 * np.sqrt(1 - theta)), "one product"),
+        (lambda n, theta: n * theta / (2 * np.sqrt(1 - theta)), "√n times"),
+        (lambda n, theta: -np.sqrt(n) * theta / (2 * np.sqrt(1 - theta)), "not negative"),
     ],
     "boldest-theta": [(0.5, "higher"), (0.88, "fails"), (85, "between 0 and 1")],
 }
