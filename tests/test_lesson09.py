@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from lessons import run
-from path_proofs import at_most, norm, possible_steps, same, shown
+from path_proofs import at_most, dots, norm, possible_steps, same, shown
 from pytest import approx
 
 import qpkit
@@ -68,7 +68,7 @@ def test_the_constants():
     assert 1 / (2 * (1 + 1.07**-2) ** 2) < 0.143 and (0.143 + 0.125) * 2.008 < 0.54
     left = factor(0.25) / 16
     assert [left, cost(12), left + cost(12)] == approx([0.0784, 0.1703, 0.2487], abs=5e-5)
-    assert left + 2 / 11 > 1 / 4 and left + (1 / 6) / (23 / 24) == approx(0.2523, abs=5e-5)
+    assert left + 2 / 11 > 1 / 4 and np.sqrt(16 - 0.25**2) / 4 > 0.99804 and 1 / 0.99804 + 0.99804**-3 < 2.008
     assert [cost(9), cost(10)] == approx([0.229, 0.205], abs=5e-4) and cost(10) < 1 / 4 - 0.54 / 16 < cost(9)
     (budget,) = shown(LESSON, "budget")
     assert "0.0784 + 0.1703 = 0.2487" in budget.caption and "more than" in budget.set(k=11, n=100).caption
@@ -103,17 +103,19 @@ def test_lemma_2_7_and_theorem_2_8_hold_with_full_steps():
 def test_every_lemma_is_drawn_and_holds():
     pictures = shown(LESSON, "lemma")
     assert len(pictures) == 5 and all("none are in the red" in each.caption for each in pictures)
-    slopes = [
-        np.median(mark.points[:, 1] / mark.points[:, 0])
-        for mark in pictures[-1].scene.sheets[0].marks
-        if mark.style == "point"
-    ]
-    assert slopes == approx([2 / 3], abs=0.05)
+    before, kept = dots(pictures[1]).T
+    assert before[kept < -0.01] == approx([4.4], abs=0.05)
+    before, after = dots(pictures[2]).T
+    room = factor(before) * before**2 / after
+    assert np.mean((room > 4) & (room < 10)) > 0.6
+    bound, cut = dots(pictures[-1]).T
+    assert np.median(cut / bound) == approx(2 / 3, abs=0.05)
 
 
 def test_the_race():
     names = run(LESSON).names
     (race,) = shown(LESSON, "direction-race")
+    assert "p = 3/2: 0.7;  p = 2: none." in race.caption
     assert race.caption.endswith("p = 1: 13 (damped);  p = 3/2: 18 (damped);  p = 2: 26.")
     assert np.ptp([len(each[2]) for each in names["runs"].values()]) <= 1
     start = {"x0": np.ones(20), "z0": np.ones(20), "stop": "products", "tolerance": 1e-6}

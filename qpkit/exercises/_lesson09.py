@@ -149,6 +149,7 @@ JUDGES: dict[str, Judge] = {
         "The step now leaves 0.54/16. Find the first whole K for which the cut fits into the rest of ¼.",
         {
             12: "That is the thesis's K. The sharper lemma leaves more room.",
+            11: "That fits, and so does a smaller K.",
             9: "With that K the sum is 0.262.",
         },
         1e-9,

@@ -82,7 +82,7 @@ WRONG = {
         (loop(length=lambda longest: 0.95 * min(1, longest)), "min(1, 0.95"),
         (loop(moves_y=False), "same step"),
     ],
-    "sharper-constant": [(12, "thesis"), (9, "0.262")],
+    "sharper-constant": [(12, "thesis"), (11, "smaller K"), (9, "0.262")],
     "darvay": [
         (lambda products, mu: np.sqrt(mu) - np.sqrt(products), "ψ′"),
         (lambda products, mu: np.sqrt(mu * products) - products, "a 2 in it"),
