@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from lessons import cells, run
-from path_proofs import at_most, norm, possible_steps, same, shown
+from path_proofs import at_most, dots, norm, possible_steps, same, shown
 from pytest import approx
 
 import qpkit
@@ -102,6 +102,8 @@ def test_lemma_3_7_theorem_3_8_and_corollary_3_9():
 def test_every_lemma_is_drawn_and_holds():
     pictures = shown(LESSON, "lemma")
     assert len(pictures) == 5 and all("none are in the red" in each.caption for each in pictures)
+    before, kept = dots(pictures[1]).T
+    assert before[(kept < 0) & (kept > -0.6)] == approx([3.6], abs=0.05)
 
 
 def test_the_weights_can_be_dragged():
@@ -140,20 +142,19 @@ def survives(problem, x, y, z, target, theta, p):
     return True
 
 
-def test_exchanging_the_directions_changes_little():
+def test_the_classical_direction_does_as_well_on_the_weighted_path():
     names = run(LESSON).names
     for column, spread in enumerate(names["spreads"]):
         starts = [names["uneven_start"](spread, seed) for seed in range(10)]
         products = starts[0][1] ** 2
         for row, theta in enumerate(names["thetas"]):
-            for path, target, p in [("central", products.mean(), 1.5), ("weighted", products, 1)]:
-                count = sum(survives(*start, target, theta, p) for start in starts)
-                assert abs(count - names[path][row, column]) <= 4
+            count = sum(survives(*start, products, theta, 1) for start in starts)
+            assert abs(count - names["weighted"][row, column]) <= 1
 
 
 def test_long_steps_help_a_bold_cut_and_zigzag_with_a_timid_one():
     (picture,) = shown(LESSON, "long-steps")
-    assert "19 steps with the cap, and 11 without" in picture.caption
+    assert "19 steps with the cap, and 11 without" in picture.caption and "is 1.35" in picture.caption
     gaps = next(m.points[:, 1] for m in picture.set(theta=0.1).scene.sheets[0].marks if m.style == "second")
     assert (np.diff(gaps) > 0).sum() > 3 and "93 steps with the cap, and 93 without" in picture.caption
 

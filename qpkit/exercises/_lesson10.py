@@ -39,7 +39,11 @@ def _hugs_the_left_wall(weights: Vector) -> str | None:
     if weights.min() <= 0:
         return "Every target must be positive."
     x = path_point(planar.example("standard"), 10, weights / weights.mean()).x
-    return None if x[0] < 1 else f"That point has x₁ = {x[0]:.2f}. A light wall lets the path come close."
+    if x[0] < 1:
+        return None
+    if weights[0] < weights[1:].min():
+        return f"That point has x₁ = {x[0]:.2f}. Wall 1 is the lightest. Which other walls push to the left?"
+    return f"That point has x₁ = {x[0]:.2f}. A light wall lets the path come close."
 
 
 def _weighted_count(omega: Vector, epsilon: float) -> float:

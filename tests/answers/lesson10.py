@@ -54,7 +54,12 @@ RIGHT = {
     ],
     "price-of-spread": [(0.00231, 3)],
     "weighted-count": [lambda omega, epsilon: math.ceil(exact_count(omega, epsilon)), by_counting],
-    "bend-the-path": [[0.02, 1, 1, 1, 1], [0.2, 10, 10, 10, 10]],
+    "bend-the-path": [
+        [0.02, 1, 1, 1, 1],
+        [0.2, 10, 10, 10, 10],
+        [0.1, 7.5, 3, 1, 6],
+        [0.1, 7.5, 200, 44, 200],
+    ],
 }
 
 WRONG = {
@@ -76,5 +81,9 @@ WRONG = {
         (lambda w, eps: math.ceil(exact_count(w, eps, cuts=1)), "twice over"),
         (lambda w, eps: math.floor(exact_count(w, eps)), "not down"),
     ],
-    "bend-the-path": [([20, 1, 1, 1, 1], "light wall"), ([0, 1, 1, 1, 1], "positive")],
+    "bend-the-path": [
+        ([20, 1, 1, 1, 1], "light wall"),
+        ([0.1, 7.5, 3, 44, 6], "other walls"),
+        ([0, 1, 1, 1, 1], "positive"),
+    ],
 }
