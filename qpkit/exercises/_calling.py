@@ -29,6 +29,10 @@ _LIBRARIES = (
     str(Path(np.__file__).parents[1]),
     sysconfig.get_path("stdlib"),
 )
+_MISFIT = (
+    "The blocks do not fit: print the .shape of each. Side by side they need as many rows, and one above "
+    "another as many columns, zeros included. Vectors are joined by np.concatenate."
+)
 _ADVICE = {
     "zero-size array": "An array was empty there. What should happen when no entry qualifies?",
     "truth value of an array": "An `if`, `and`, `min` or `max` met a whole array. Try np.all or np.minimum.",
@@ -36,7 +40,10 @@ _ADVICE = {
     "could not be broadcast": "Two arrays of different shapes met. Print their .shape.",
     "mismatch in its core dimension": "The shapes on the two sides of @ do not fit. Is a .T missing?",
     "not supported between instances": "Compare one number at a time. Take max or min of several first.",
-    "must match exactly": "The blocks do not fit. A block of zeros needs its full shape: np.zeros((m, n)).",
+    "does not have enough dimensions": "One side of @ is a plain number. A @ 1 / s is read as (A @ 1) / s.",
+    "must match exactly": _MISFIT,
+    "same number of dimensions": _MISFIT,
+    "zero-dimensional arrays cannot be concatenated": "A plain number stands where a vector is needed.",
     "is not defined": "Check the spelling, and that the cells above have been run.",
 }
 

@@ -30,7 +30,7 @@ def _panel(title: str, xlabel: str, ylabel: str, stops: Sequence[Any], heights: 
 
 def _apart(order: int, count: int) -> float:
     """A small shift sideways, so that ties stay visible."""
-    return min(0.1, 0.5 / count) * (order - (count - 1) / 2)
+    return min(0.15, 0.6 / count) * (order - (count - 1) / 2)
 
 
 def _draw_barrier_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
@@ -50,7 +50,7 @@ def _draw_barrier_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
         theirs.line(look, places, [row.cell.iterations or np.nan for row in mine], marker=marker)
         ours.line("printed", places[failed], counts[failed], markersize=14)
         ours.line(look, places, counts, marker=marker)
-        ours.line("replaced", places[rescued], counts[rescued], markersize=13)
+        ours.line("replaced", places[rescued], counts[rescued], markersize=10)
 
 
 def _start(row: Row) -> str:
@@ -66,7 +66,8 @@ def _draw_thesis_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
     for row in rows:
         words = f"n = {row.cell.n}" if "variables n" in others else _start(row) if others else "rerun here"
         curves.setdefault(row.cell.method if row.cell.iterations is None else words, []).append(row)
-    looks = styles(dict.fromkeys(curves))
+    lone_dots = xlabel == "start" and len(curves) == 1
+    looks = dict.fromkeys(curves, "point") if lone_dots else styles(dict.fromkeys(curves))
     errors = {id(row): max(row.gap, row.residual, 1e-13) for row in rows}
     heights = decades([[row.iterations, row.cell.iterations or np.nan] for row in rows])
     left, right = canvas.panels(
@@ -89,7 +90,8 @@ def _draw_thesis_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
             "linewidth": 1.3,
             "linestyle": "-" if joined else "none",
         }
-        left.line("printed", places, [row.cell.iterations or np.nan for row in mine], markersize=9)
+        theirs = [row.cell.iterations or np.nan for row in mine]
+        left.line("printed", places, theirs, markersize=8, markerfacecolor="none")
         left.line(looks[words], places, [row.iterations for row in mine], **look)
         right.line(looks[words], places, ends, **look)
         right.line("replaced", places[failed], ends[failed], markersize=9)

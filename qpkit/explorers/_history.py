@@ -30,9 +30,7 @@ def draw_history(
     """Values from step `first` on. A dot marks `step`, and what lies `ahead` of it is faint or left out."""
     values = np.maximum(values, 1e-300)
     steps = np.arange(first, first + len(values), dtype=float)
-    if (
-        pen.limits[0][0] > 0
-    ):  # a logarithmic axis of steps has no zero, so the start stands just before step 1
+    if pen.limits[0][0] > 0:  # a logarithmic axis has no zero, so the start stands just before step 1
         steps = np.maximum(steps, 0.7)
     shown = len(values) if step is None else min(len(values), max(0, step + 1 - first))
     kept = _thinned(len(values))

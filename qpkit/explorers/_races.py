@@ -75,7 +75,8 @@ class _Race:
         self.errors = {label: np.maximum(stage.errors(run.objectives), _FLOOR) for label, run in runs.items()}
         self.chart = history_panel("The race", "relative error in q", *self.errors.values(), width=1.1)
         if self.steps > 4 * max(self.counts.min(), 5):  # or the quick runners are a smear at the left
-            self.chart = self.chart._replace(xlim=(0.6, 1.3 * self.steps), log="xy")
+            xlabel = "Newton step (the start is at the far left)"
+            self.chart = self.chart._replace(xlabel=xlabel, xlim=(0.6, 1.3 * self.steps), log="xy")
         self.legend = {looks[label]: label for label in runs}
         if any(run.replaced.size for run in runs.values()):
             self.legend["replaced"] = "replaced step"
@@ -97,13 +98,7 @@ class _Race:
             right.line("replaced", where, errors[where], markersize=5)
         known = {label: run for label, run in runs.items() if stage.previews or run.steps <= step}
         arrived = ";  ".join(f"{label}: {run.words}" for label, run in known.items())
-        words = (
-            f"{arrived}."
-            if known
-            else f"Step {step}: nobody has finished."
-            if step
-            else "All are at the start."
-        )
+        words = f"{arrived}." if known else f"Step {step}: nobody has finished." if step else "The start."
         if any(run.status != "optimal" for run in known.values()):
             words += f"\n{WARNING}Not every runner arrived."
         if stage.drawn:
