@@ -42,6 +42,9 @@ def test_the_plateau_is_where_the_derivation_puts_it():
         assert trace.gap[-1] / trace.gap[-2] == pytest.approx(1 - rho, rel=1e-3)
     capped = solve(papers.problem("thesis-4"), "weighted-path", **options).trace
     assert capped.gap[-1] / capped.gap[-2] == pytest.approx(1 / 3, rel=1e-4)
+    assert capped.gap.size - 1 == pytest.approx(34, abs=1) and says("about 34 steps")
+    large = [cell for cell in papers.printed("moussaoui") if cell.table >= "3.4" and cell.n > 100]
+    assert {cell.table for cell in large} == {"3.6"} and says(f"the {len(large)} largest cells")
     assert "gap of 7e-04" in explorers.picture("plateau").caption
     assert explorers.picture("plateau", rho=0.9).caption.endswith("at most 1.")
 
@@ -92,6 +95,7 @@ def test_the_theorem_is_judged_only_on_steps_that_stay_inside(names):
     inside = backwards + uphill + downhill
     assert says(f"{inside} steps stay inside. Of those, {backwards + uphill} go")
     assert says(f"The {outside} that land outside") and says(f"holds for {downhill} of {inside} such steps")
+    assert says(f"{uphill} of {uphill + downhill} still do")
     assert np.ptp([row[-1] for row in names["landings"]]) <= 3
     for line in names["lines"]:
         step = steps.minorant(line, 0.5)
@@ -117,6 +121,9 @@ def test_the_sweep(names):
     assert all(2 * each["replaced"] > each["iterations"] for each in wins["minorant"])
     assert max(wins, key=lambda rule: len(wins[rule])) == "tight-majorant"
     assert [each["iterations"] for each in runs["majorant"] if each["status"] != "optimal"] == [250, 250]
+    assert "2 did not finish" in str(
+        explorers.picture("building-a-profile", names["sweep"]).scene.sheets[0].marks
+    )
     rows = names["theirs"]
     for first, second, search in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
         for row in (first, second):
@@ -124,16 +131,27 @@ def test_the_sweep(names):
             assert row.cell.table == "2" or (row.iterations, row.replaced) == (2, 1)
 
 
-def test_smaller_first_weights(names):
-    _, formula, _, search = np.transpose(names["rows"])
+def test_d4_a_test_before_the_cut_is_met(names):
+    assert len(names["failed"]) == len(names["runs"]) == 60
+    _, before, after = np.array(names["gradients"], dtype=float).T
+    assert before[-1] < 1e-5 and after.min() > 0.5
+    chain, x = names["chain"], names["x"]
+    assert after[-1] == pytest.approx(0.1 * np.linalg.norm(chain.Q @ x + chain.c), abs=0.01)
+    assert chain.objective(x) == pytest.approx(solve(chain).objective, rel=1e-3)
+
+
+def test_smaller_first_weights():
+    tables = [papers.reproduce("souli", 2, max_n=30, eta0=first) for first in (1, 1e-2, 1e-4, 1e-6)]
+    formula, search = (np.array([rows[place].iterations for rows in tables]) for place in (0, 2))
     assert (formula < search).all() and (search < 2 * formula).all()
     assert formula.min() <= 5 <= formula.max() and search.min() <= 26 <= search.max()
 
 
-def test_the_defences_win():
-    qp, start = papers.problem("chain", 3), papers.start("chain", 3)
-    runs = [solve(qp, "barrier", step=step, sigma=0.3, **start) for step in ("majorant", "wolfe", "exact")]
-    assert [each.iterations for each in runs] == [48, 63, 25]
+@pytest.mark.parametrize(("m", "sigma", "counts"), [(3, 0.3, [48, 63, 25]), (2, 0.1, [32, 35, 13])])
+def test_the_defences_win(m, sigma, counts):
+    qp, start = papers.problem("chain", m), papers.start("chain", m)
+    runs = [solve(qp, "barrier", step=step, sigma=sigma, **start) for step in ("majorant", "wolfe", "exact")]
+    assert [each.iterations for each in runs] == counts
     trace = runs[1].trace
     best = np.array([steps.exact(steps.Line(*each)) for each in zip(trace.y, trace.kappa, strict=True)])
-    assert np.mean(trace.alpha < 2 / 3 * best) > 0.5
+    assert m == 2 or np.mean(trace.alpha < 2 / 3 * best) > 0.5

@@ -42,9 +42,15 @@ WRONG = {
         (lambda counts, factor: (counts / counts.min(axis=0) <= factor).mean(axis=0), "least in its row"),
         (lambda counts, factor: (ratios(counts) <= factor).sum(axis=0), "Divide"),
     ],
-    "uphill-step": [([-2, 0.9], "downhill"), ([0.1, 0.8], "not positive"), ([-0.5, 0.5], "from 0.8")],
+    "uphill-step": [
+        ([-2, 0.9], "downhill"),
+        ([0.1, 0.8], "not positive"),
+        ([-0.5, 0.5], "from 0.8"),
+        ([0.2, 0.8], "step is 0,"),
+    ],
     "majorant-wins": [
         ([100, 0.5], "‖y‖ small"),
+        ([3, 0.1], "another σ"),
         ([0.3, 3], "m first"),
         ([3, 1], "σ is"),
         ([2.5, 0.1], "whole"),

@@ -187,11 +187,11 @@ def building_a_profile(table: Table, *, factor: float = 1.5) -> Explorer:
     counts = _counts(table)
     best = np.min(list(counts.values()), axis=0)
     ratios = {method: np.where(np.isfinite(each), each, np.nan) / best for method, each in counts.items()}
-    most = 1.2 * max(2.0, *(np.nanmax(each, initial=1) for each in ratios.values()))
+    most = 1.3 * max(2.0, *(np.nanmax(each, initial=1) for each in ratios.values()))
     styles, factors = distinct_styles(counts), np.geomspace(1, most, 300)
 
     def draw(canvas: Canvas, factor: float) -> str:
-        across, label = (0.95, most), "steps ÷ the fewest on that run"
+        across, label = (0.95, most), "steps ÷ the best rule's"
         dots, profile = canvas.panels(
             Panel(
                 "One dot for each run",
@@ -212,6 +212,8 @@ def building_a_profile(table: Table, *, factor: float = 1.5) -> Explorer:
             dots.dot(
                 styles[method], index + np.linspace(-0.3, 0.3, each.size), each, size=5, markeredgewidth=0
             )
+            if failed := np.isnan(each).sum():
+                dots.text(f"{failed} did not finish", index, most / 1.03, "center", "top", styles[method])
             profile.line(styles[method], factors, np.mean(each <= factors[:, None], axis=1))
             profile.dot(styles[method], factor, np.mean(each <= factor))
         dots.handle("factor", -0.42, factor, lambda _, y: {"factor": y}, along="y", label="the factor")
