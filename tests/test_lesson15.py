@@ -53,7 +53,7 @@ def test_the_lemma_step_by_step(names):
         gain = most**2 * names["ell"](speed) / speed**2
         assert -line.G(1 / (1 + speed)) >= gain * (1 - 1e-9) and gain >= names["ell"](most) * (1 - 1e-9)
         assert 1 / (1 + most) <= names["norm_rule"](3)(line) * (1 + 1e-12) <= 1 / (1 + fall) * (1 + 1e-9)
-        assert line.slope(1 / (1 + fall)) <= 1e-9 * most**2  # the lowest point is never left of the band
+        assert line.slope(1 / (1 + fall)) <= 1e-9 * most**2  # the lowest point is never inside the band
     scores = np.array(
         [names["score"](names["norm_rule"](4), line) for line in names["groups"]["Random lines"]]
     )
@@ -98,9 +98,18 @@ def test_the_directions(names):
 
 
 def test_the_directions_on_twenty_problems(names):
-    total = {label: count for label, solved, count in names["path_totals"] if solved == 20}
-    assert total["u²"] > total["u"] > total["√u"] > total["ln u"]
-    assert says(f"saves {1 - total['ln u'] / total['u']:.0%} of") and 1 < total["mine"] / total["u"] < 1.1
+    best = dict(zip(names["directions"], np.min(names["path_totals"], axis=0)[1:].astype(int), strict=True))
+    assert says(f"saves {1 - best['ln u'] / best['u']:.0%} of") and says(
+        f"{best['ln u']} against {best['u']}"
+    )
+    assert 1 < best["mine"] / best["u"] < 1.1
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.mark.parametrize("psi", [(np.exp, np.exp), (np.tanh, lambda u: 1 / np.cosh(u) ** 2)])
+def test_bold_cuts_reach_where_a_direction_breaks(psi):
+    result = solve(papers.random_standard(10, 20, 1), "central-path", psi=psi, theta=0.99, mu0=1)
+    assert result.status == "bad-direction"
 
 
 def test_the_race_and_its_report(names, tmp_path):

@@ -45,8 +45,10 @@ def _breaks_its_promise(rule: Callable[..., Any], rng: Generator) -> str | None:
         gain, promise = -line.G(alpha), decrement - np.log1p(decrement)
         if not gain >= promise * (1 - 1e-7):
             side = "long" if line.slope(alpha) > 0 else "short"
-            gains = f"gains {show(gain)}, and ℓ(λ) is {show(promise)}"
-            return f"{where} your step of {show(alpha)} {gains}. It is too {side}."
+            gains = f"gains {show(gain)}, which is {show(promise - gain, 2)} under ℓ(λ)"
+            sharp = line.kappa == 0 and -line.y.min() >= decrement * (1 - 1e-12)
+            why = " With one wall ahead and nothing else, only the exact step gains ℓ(λ)." if sharp else ""
+            return f"{where} your step of {show(alpha)} {gains}. It is too {side}.{why}"
     return None
 
 
@@ -89,7 +91,11 @@ JUDGES: dict[str, Judge] = {
     "typical-wall": pencil(
         [1 / 1.625, 25],
         "The root mean square of y is 1.25/√m, and the wall is at 1/1.25.",
-        {(1 / 2.25, 25): "That is Chaghoub's step. Divide ‖y‖ by √m.", (1 / 1.625, 5): "That is √m."},
+        {
+            (1 / 2.25, 25): "That is Chaghoub's step. Divide ‖y‖ by √m.",
+            (1 / 1.625, 5): "That is √m.",
+            (1 / 1.625, 26): "Landing exactly on the wall counts as reaching it.",
+        },
         names=("the step", "the least m"),
     ),
     "own-step": behaviour(_breaks_its_promise),

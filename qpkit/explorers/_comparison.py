@@ -9,7 +9,7 @@ from qpkit.explorers._controls import choice
 from qpkit.explorers._explorer import WARNING, Explorer
 from qpkit.explorers._history import decades, trim_legend
 from qpkit.explorers._runners import styles
-from qpkit.figures.canvas import Canvas, Panel
+from qpkit.figures import Canvas, Panel, Pen
 from qpkit.table import Table
 
 _COSTS = {"iterations": "Newton steps", "seconds": "seconds"}
@@ -37,13 +37,19 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
         )
 
     solved = column("status") == "optimal"
+    names = tuple(map(str, problems)) if len(problems) <= 12 else ()
+    boxed = bool(names) and len(methods) > 3  # many marks need a whole column, and so a border round it
+
+    def borders(pen: Pen) -> None:
+        for place in range(1, len(problems)):
+            pen.vertical("guide", place - 0.5)
 
     def draw(canvas: Canvas, cost: str) -> str:
         spent = column(cost).astype(float)
         spent = np.maximum(spent, 1 if cost == "iterations" else 1e-6)  # a ratio needs a cost above zero
         ratios = _ratios(np.where(solved, spent, np.inf))
         end = 1.25 * ratios[np.isfinite(ratios)].max(initial=1.5)
-        heights, names = decades(spent), tuple(map(str, problems)) if len(problems) <= 12 else ()
+        heights = decades(spent)
         left, right = canvas.panels(
             Panel(
                 "Each run",
@@ -54,6 +60,7 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
                 "y",
                 names=names,
                 width=1.3,
+                scenery=borders if boxed else None,
             ),
             Panel(
                 "Performance profile",
@@ -67,9 +74,8 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
         )
         for order, method in enumerate(methods):
             look, good = looks[method], solved[order]
-            places = np.arange(len(problems)) + 0.5 * (
-                (order + 0.5) / len(methods) - 0.5
-            )  # ties stay visible
+            shift = (order + 0.5) / len(methods) - 0.5  # ties stay visible
+            places = np.arange(len(problems)) + (0.85 if boxed else 0.5) * shift
             counts = np.nan_to_num(spent[order], nan=heights[1] / 1.3)
             left.dot(
                 look,
@@ -84,16 +90,23 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
             width = 1.8 + 1.8 * (1 - (order + 1) / len(methods))  # a curve under another shows at its sides
             right.line(look, np.repeat(factors, 2)[1:], np.repeat(shares, 2)[:-1], linewidth=width)
         trim_legend(canvas)
-        tally = zip(methods, solved.sum(axis=1), (ratios == 1).sum(axis=1), strict=True)
-        words = ";  ".join(f"{method}: solves {count}, best on {best}" for method, count, best in tally)
-        failed = f"\n{WARNING}{(~solved).sum()} of {solved.size} runs did not end optimal." * (
-            not solved.all()
-        )
-        return f"Of {len(problems)} problem{'s' * (len(problems) > 1)}, {words}.{failed}"
+        return _tally(methods, solved, (ratios == 1).sum(axis=1))
 
     menu = choice("cost", check_name("cost", cost, costs), {words: name for name, words in costs.items()})
     alt = "Each method's count on each problem, and the share of problems that it solves near the best count."
     return Explorer("comparison", alt, {"cost": menu}, draw)
+
+
+def _tally(methods: list[Any], solved: Any, wins: Any) -> str:
+    """Who is best how often, and if any run failed, how many problems each method solves."""
+    size = solved.shape[1]
+    problems = f"{size} problem{'s' * (size > 1)}"
+    if solved.all():
+        best = ", ".join(f"{method} on {count}" for method, count in zip(methods, wins, strict=True) if count)
+        return f"Of {problems}, every method solves {size}. Best, or tied for best: {best}."
+    tally = zip(methods, solved.sum(axis=1), wins, strict=True)
+    words = ";  ".join(f"{method}: solves {count}, best on {best}" for method, count, best in tally)
+    return f"Of {problems}, {words}.\n{WARNING}{(~solved).sum()} of {solved.size} runs did not end optimal."
 
 
 def _ratios(costs: Vector) -> Vector:

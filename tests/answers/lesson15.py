@@ -29,10 +29,11 @@ RIGHT = {
 }
 
 WRONG = {
-    "typical-wall": [([0.444, 25], "Chaghoub"), ([0.615, 5], "√m")],
+    "typical-wall": [([0.444, 25], "Chaghoub"), ([0.615, 5], "√m"), ([0.615, 26], "exactly on the wall")],
     "own-step": [
         (lambda y, kappa: 1 / (1 + np.sqrt(np.mean(y**2))), "the wall is at 0.5"),
         (lambda y, kappa: 1 / (1 + 0.9 * max(0, -y.min())), "too long"),
+        (lambda y, kappa: 1 / (1 + 0.999 * max(0, -y.min())), "only the exact step"),
         (lambda y, kappa: 1 / (2 + np.linalg.norm(y)), "too short"),
         (lambda y, kappa: 1 / (1 + np.abs(y)), "one number"),
         (lambda y, kappa: 1 / y.min(), "positive"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qpkit.explorers._controls import slider
+from qpkit.explorers._controls import choice, slider
 from qpkit.explorers._curves import Window, draw_slacks, slack_panel, y_sliders
 from qpkit.explorers._explorer import Explorer
 from qpkit.explorers._history import decades
@@ -119,27 +119,34 @@ def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
 
 
 def before_and_after(steps: Mapping[str, Any]) -> Explorer:
-    """Rows (δ, δ₊) for each direction, beside the lines of linear and of quadratic convergence."""
+    """Rows (δ, δ₊) for one direction at a time, beside δ₊/δ² for them all. It opens on the last."""
     pairs = {label: np.array(each, dtype=float).reshape(-1, 2) for label, each in steps.items()}
+    ratios = {label: each[:, 1] / each[:, 0] ** 2 for label, each in pairs.items()}
+    largest = {label: each[np.isfinite(each)].max(initial=0) for label, each in ratios.items()}
     styles = distinct_styles(pairs)
     across = decades(*(each[:, 0] for each in pairs.values()))
     up = decades(*(each[:, 1] for each in pairs.values()), across, floor=1e-9)
 
-    def draw(canvas: Canvas) -> str:
-        (pen,) = canvas.panels(
-            Panel("One full step", "δ before", "δ after", across, up, "xy"),
-            legend={styles[label]: label for label in pairs},
+    def draw(canvas: Canvas, direction: str) -> str:
+        places, heights = (-0.5, len(pairs) - 0.5), (0, 1.15 * max(1, *largest.values()))
+        cloud, columns = canvas.panels(
+            Panel(f"One full step with {direction}", "δ before", "δ after", across, up, "xy"),
+            Panel("The constant", "ψ", "δ₊ / δ²", places, heights, names=tuple(pairs)),
         )
         ends = np.array(across)
         for power, words in ((1, "δ₊ = δ"), (2, "δ₊ = δ²")):
-            pen.line("bound", ends, ends**power, label=words)
-            pen.text(words, 1.6 * ends[0], (1.6 * ends[0]) ** power, "right", "bottom")
-        for size, (label, each) in zip(np.linspace(8, 3.5, len(pairs)), pairs.items(), strict=True):
-            pen.dot(styles[label], each[:, 0], each[:, 1], size=size, markeredgewidth=0)
-        worst = (f"{label}: {np.nanmax(each[:, 1] / each[:, 0] ** 2):.2f}" for label, each in pairs.items())
-        return f"The largest δ₊/δ² is {'; '.join(worst)}."
+            cloud.line("bound", ends, ends**power, label=words)
+            cloud.text(words, 2.5 * ends[0], (2.5 * ends[0]) ** power, "right", "bottom")
+        cloud.dot(styles[direction], *pairs[direction].T, size=6, markeredgewidth=0)
+        columns.horizontal("bound", 1, label="δ₊ = δ²")
+        for place, (label, each) in enumerate(ratios.items()):
+            spread = np.linspace(-0.25, 0.25, each.size)
+            columns.dot(styles[label], place + spread, each, size=5, markeredgewidth=0)
+        return f"The largest δ₊/δ² is {'; '.join(f'{label}: {most:.2f}' for label, most in largest.items())}."
 
-    return Explorer("before-and-after", "The steps lie along lines of slope 2: each squares δ.", {}, draw)
+    menu = choice("direction", list(pairs)[-1], {label: label for label in pairs})
+    alt = "One direction's steps lie along a line of slope 2, beside every direction's ratios of δ₊ to δ²."
+    return Explorer("before-and-after", alt, {"direction": menu}, draw)
 
 
 PICTURES = {
