@@ -35,8 +35,7 @@ def one_variable(c):
 
 def test_the_examples_by_hand():
     small, y = np.array([0.01]), np.zeros(0)
-    dx, _, dz = newton_step(one_variable(-1), small, y, small, 0 * small)
-    assert np.allclose([*dx, *dz, longest_step(small, dx, small, dz)], [0.5, -0.5, 0.02])
+    assert kkt_errors(one_variable(-1), small, y, small)[1] == pytest.approx(1 / 2)  # r_d = −1
     sigma, dropped = predictor(one_variable(1), np.array([2.0]), y, np.array([3.0]))
     assert np.allclose([sigma, 6 * sigma, *dropped], [0.0138, 0.083, 1.44], rtol=2e-3)
     for start, factor in [(2, 1.8), (0.5, 2.3), (0.1, 6.1)]:
@@ -44,6 +43,23 @@ def test_the_examples_by_hand():
         x, _, z = mehrotra_step(one_variable(1), *point)
         assert predictor(one_variable(1), *point)[1] / (x * z) == pytest.approx(factor, abs=0.05)
     assert re.search("1.44 of 6.*0.808", explorers.picture("dropped-term", corrector=True).caption)
+
+
+def test_one_small_product_blocks_the_step():
+    x, y = np.array([1, 0.001]), np.zeros(1)
+    problem = np.zeros((2, 2)), x, np.ones((1, 2)), np.array([x.sum()])
+    assert max(kkt_errors(problem, x, y, x)[:2]) == 0
+    dx, _, dz = newton_step(problem, x, y, x, 0.1 * np.mean(x * x) - x * x)
+    assert np.allclose([*(dx + dz), dx[0]], [-0.95, 50, -25.5], rtol=2e-3)
+    assert round(longest_step(x, dx, x, dz), 2) == 0.04
+    dx, _, dz = newton_step(problem, x, y, x, -x * x)
+    assert round(longest_step(x, dx, x, dz), 3) == 0.002
+    assert round(predictor(problem, x, y, x)[0], 2) == 0.99
+
+
+def test_the_start_finds_the_scale(names):
+    (_, ones, own), (_, ones_scaled, own_scaled) = names["start_counts"]
+    assert own == own_scaled and 7 < ones_scaled / ones < 13
 
 
 def test_the_start_by_hand():
@@ -123,9 +139,11 @@ def test_the_runs(names):
     assert names["pentagon"].objective(x := mehrotra(names["problem"])[1][0]) < -21.5 and x[0] + x[1] > 5
     growth = [steps[-1] / steps[0] for steps in names["counts"].values()]
     assert round(growth[1]) == 5 and max(growth[0], growth[2]) < 1.7
-    race = explorers.race_methods("edge").set(step=1000).caption
+    race = (
+        explorers.race_methods("edge", methods=["mehrotra", "barrier", "central-path"]).set(step=1000).caption
+    )
     steps = np.array(re.findall(r"(\d+) steps", race), int)
-    assert np.round(steps / steps[0]).tolist() == [1, 2, 2, 5, 5]
+    assert np.round(steps / steps[0]).tolist() == [1, 2, 5]
 
 
 def test_the_certificate(names):

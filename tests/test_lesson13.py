@@ -33,6 +33,8 @@ def test_the_investor(names):
     assert result.x[0] < 1e-8 < result.x[1:].min()
     borrowing = solved(model(9).replace(lb=[-1e-5, 0, 0, 0])).objective
     assert (result.objective - borrowing) / 1e-5 == pytest.approx(result.multipliers.lower[0], rel=1e-3)
+    bold = solved(model(11))
+    assert bold.x[:2].max() < 1e-8 < bold.x[2:].min() and bold.multipliers.lower[1] > 1
     safest = solved(model(2))
     assert round(safest.objective**0.5, 2) == 3.75 and safest.multipliers.inequality[0] < 1e-6
     assert (safest.x > 0.01).tolist() == [True, True, True, False]
@@ -54,6 +56,7 @@ def test_the_three_kinds_of_point(names):
     assert (cheap.multipliers.inequality > 1e-6).sum() > 10
     two = solved(model(np.array([[1.0, 0], [5, 0]]), np.array([-1, 1]), 100))
     assert np.allclose(two.x[:3], [0.5, 0, -1.5], atol=1e-6)
+    assert "2, 4 and 8 wide" in explorers.picture("margin").caption
     picture = explorers.picture("classifier", model, points, labels)
     first = picture.caption
     picture.drag("point-1", -2, 2)

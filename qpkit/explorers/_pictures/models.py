@@ -36,13 +36,17 @@ def stations(model: Model, *, demand: float = 6.0) -> Explorer:
             canvas.message(f"This demand cannot be met: the problem is {result.status}.")
             return f"{WARNING}{result.message}"
         prices = result.multipliers.inequality[:2]
-        plane = Plane(qp).framed(((-0.8, 4.6), (-0.8, 7.5)))
+        plane = Plane(qp).framed(((-0.8, 5.4), (-0.8, 7.5)))
         outputs, curve, bars = canvas.panels(
-            Panel("The outputs", "x₁", "x₂", *plane.limits, width=1.4),
+            Panel("The outputs", "x₁", "x₂", plane.limits[0], plane.limits[1], width=1.4),
             Panel("The least cost", "demand", "cost", (0, 8), (0, 1.05 * np.nanmax(costs)), width=1.5),
             Panel("The multipliers", "row of G", "price", (-0.6, 1.6), (0, 21), names=("demand", "cable")),
             legend={"contour": "equal cost", "optimum": "optimum", "objective": "least cost"}
-            | {"tangent": "slope = the demand's multiplier"},
+            | {
+                "tangent": "slope = the demand's multiplier",
+                "gradient": "downhill",
+                "push": "a wall's push",
+            },
         )
         curve.line("objective", levels, costs)
         curve.line("tangent", levels, result.objective + prices[0] * (levels - demand))
@@ -50,6 +54,12 @@ def stations(model: Model, *, demand: float = 6.0) -> Explorer:
         region.draw_region(outputs, plane)
         outputs.points("contour", region.bowl_curves(plane), alpha=0.6)
         region.number_walls(outputs, plane)
+        gradient = qp.Q @ result.x + qp.c
+        scale = 2 / max(float(np.linalg.norm(gradient)), 1e-9)
+        outputs.arrow("gradient", result.x, result.x - scale * gradient)
+        for row, price in zip(qp.G, result.multipliers.inequality, strict=True):
+            if price > 1e-3:
+                outputs.arrow("push", result.x, result.x - scale * price * row)
         outputs.points("optimum", result.x)
         bars.bars("second-bar", [0, 1], prices)
         return (
@@ -83,7 +93,7 @@ def portfolio(model: Model, assets: Sequence[str], *, wanted: float = 6.0) -> Ex
             Panel("The shares", "asset", "share", across, (0, 1), names=numbered),
             Panel("Price of xᵢ ≥ 0", "asset", "multiplier", across, (0, top), names=numbered),
             legend={"central-path": "least risk", "bound": "wanted return", "sample": "one asset alone"}
-            | {"optimum": "her portfolio"},
+            | {"optimum": "her portfolio", "point": "drag"},
         )
         plane.horizontal("bound", wanted)
         plane.handle("wanted", 0.9 * ends[0][1], wanted, lambda x, y: {"wanted": y}, along="y")
@@ -101,6 +111,33 @@ def portfolio(model: Model, assets: Sequence[str], *, wanted: float = 6.0) -> Ex
 
     alt = "The curve of least risk for each return, the chosen shares, and the multipliers of their bounds."
     return Explorer("portfolio", alt, {"wanted": slider("wanted return, %", wanted, *ends[1])}, draw)
+
+
+def margin() -> Explorer:
+    """Two points on a line, and three scores that divide them at the same place."""
+    slopes = {"Too steep: w = 1": 1.0, "The best: w = ½": 0.5, "Too shallow: w = ¼": 0.25}
+    ends = np.array([-1.6, 7.6])
+
+    def draw(canvas: Canvas) -> str:
+        pens = canvas.panels(
+            *(Panel(title, "p", "score", (ends[0], ends[1]), (-2.6, 2.6)) for title in slopes),
+            legend={"G": "the score", "bound": "scores of ±1", "neighbourhood": "the margin"}
+            | {"second-bar": "label −1", "bar": "label +1"},
+        )
+        for pen, w in zip(pens, slopes.values(), strict=True):
+            pen.between("neighbourhood", [3 - 1 / w, 3 + 1 / w], -2.6, 2.6)
+            pen.line("G", ends, w * (ends - 3))
+            for style, p, label in [("second", 1, -1), ("measured", 5, 1)]:
+                score = w * (p - 3)
+                pen.horizontal("bound", label)
+                if label * score < 1:
+                    pen.arrow(style, (p, score), (p, label))
+                    pen.text(f"short by {1 - label * score:g}", p, 1.25 * label, style=style)
+                pen.dot(style, p, score)
+        return f"The margins are {listed([f'{2 / w:g}' for w in slopes.values()])} wide."
+
+    alt = "Three straight scores through two points. The shallower the score, the wider its margin."
+    return Explorer("margin", alt, {}, draw)
 
 
 def _clear_place(point: Any, taken: Any, w: Any, w0: float, radius: float) -> Any:
@@ -173,7 +210,7 @@ def trip(model: Model, *, limit: float = 1.2) -> Explorer:
             Panel("The speed", "time, s", "m/s", (0, 10), (0, 1.8)),
             Panel("The motor", "time, s", "m/s²", (0, 10), (-1.2, 1.2)),
             Panel("The multipliers", "time, s", "multiplier", (0, 10.2), (0, top)),
-            legend={"measured": "the best trip", "bound": "limits"}
+            legend={"measured": "the best trip", "bound": "limits", "point": "drag"}
             | {"second-bar": "price of the speed limit", "third-bar": "price of the motor's limit"},
         )
         speed.horizontal("bound", limit)
@@ -195,4 +232,10 @@ def trip(model: Model, *, limit: float = 1.2) -> Explorer:
     return Explorer("trip", alt, {"limit": slider("speed limit", limit, 1.0, 1.7, 0.01)}, draw)
 
 
-PICTURES = {"stations": stations, "portfolio": portfolio, "classifier": classifier, "trip": trip}
+PICTURES = {
+    "stations": stations,
+    "portfolio": portfolio,
+    "margin": margin,
+    "classifier": classifier,
+    "trip": trip,
+}

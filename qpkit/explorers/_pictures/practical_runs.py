@@ -42,7 +42,7 @@ def wide_steps(wide_step: Callable[..., Any], *, sigma: float = 0.1, gamma: floa
             Panel("Each product ÷ μ", "Newton step", "xᵢzᵢ / μ", (-0.3, len(x) - 0.7), (0.004, 6), "y"),
             history_panel("The gap", "xᵀz", short.gap, gaps, floor=1e-7),
             legend={"measured": "long steps", "second": "short steps", "central-path": "central path"}
-            | {"neighbourhood": "the wide neighbourhood"},
+            | {"neighbourhood": "the wide neighbourhood", "optimum": "optimum"},
         )
         plane.points("iterates", stage.project(x))
         shares.between("neighbourhood", [-1, len(x)], gamma, 6)
@@ -80,7 +80,8 @@ def moving_walls(wide_step: Callable[..., Any], *, x1: float = 7.0, x2: float = 
             plane, history = canvas.panels(
                 stage.panel("The walls come home", path=False),
                 history_panel("What is left to mend", "size", missed, gaps, floor=1e-4),
-                legend={"second": "the moved walls, and ‖b − Ax‖", "measured": "the iterates, and xᵀz"},
+                legend={"second": "the moved walls, and ‖b − Ax‖", "measured": "the iterates, and xᵀz"}
+                | {"optimum": "optimum"},
             )
             for k, row in enumerate(outside[: step + 1]):
                 outline = moved_region(*qp.A @ row)

@@ -35,7 +35,7 @@ def dropped_term(*, x: float = 2.0, corrector: bool = False) -> Explorer:
         pen.horizontal("wall", 0, linewidth=1)
         pen.line("objective", grid, grid * (grid + 1))
         pen.line("ray", grid, product + slope * (grid - x))
-        aims = [("second", "predictor", 0.0), ("measured", "corrected", target - dropped)]
+        aims = [("second", "predictor", 0.0), ("measured", "corrector", target - dropped)]
         left = []
         for style, name, aim in aims[: 1 + corrector]:
             new = x + (aim - product) / slope
