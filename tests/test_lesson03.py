@@ -98,3 +98,18 @@ def test_handles_move_what_they_stand_for():
     ray.drag("x", 0.25, 0)
     pretend.drag("phi", 0, -2)
     assert ray.values["alpha"] == approx(0.5) and "= 0.333" in pretend.caption
+
+
+def test_the_best_step_opens_under_1_and_passes_it():
+    picture = explorers.g_function(planar.example("edge"), eta=0.3)
+    assert "α = 0.816." in picture.caption and "α = 1.04." in picture.set(eta=1.5).caption
+
+
+@pytest.mark.parametrize(("in_cents", "in_euros"), [(150, 1.5), (1.5, 0.015)])
+def test_the_unit_of_cost_goes_with_eta(names, in_cents, in_euros):
+    def line(scale, eta):
+        problem = (scale * names["Q"], scale * names["c"], names["A"], names["b"])
+        d = names["newton_direction"](problem, names["start"], eta)
+        return np.hstack([d, *names["y_and_kappa"](problem, names["start"], d, eta)])
+
+    assert line(100, in_cents) == approx(line(1, in_euros))

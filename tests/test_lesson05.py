@@ -162,3 +162,25 @@ def test_the_caption_agrees(name, values, words):
 def test_a_line_that_does_not_suit_is_refused(name, y):
     with pytest.raises(ProblemError, match="match"):
         explorers.picture(name, y)
+
+
+def test_walls_that_nearly_cancel_give_a_tiny_step():
+    line = Line([0.5, -0.51])
+    assert (round(line.N / line.S), round(steps.minorant(line), 2)) == (-51, 0.02)
+
+
+def test_the_rates_worked_by_hand():
+    y = np.array([-0.85, -0.55, -0.3])
+    t, shares = np.append(y, y @ y / y.sum()), y**2 / (y @ y)
+    rates = (t - np.log1p(t)) / t**2
+    assert [*shares, *rates, shares @ rates[:3]] == approx(
+        [0.65, 0.27, 0.08, 1.45, 0.82, 0.63, 0.96, 1.21], abs=0.005
+    )
+    beads = explorers.picture("balance-point", y)
+    assert "φ* = −0.724, and φ = N/S = −0.656" in beads.caption
+    assert "not a floor" in beads.set(y1=0.5, y2=0.3, y3=0.1).caption
+
+
+def test_a_feasible_step_of_the_papers_goes_uphill():
+    line = Line([-0.5])
+    assert (steps.minorant(line, 0.5), line.alpha_hat, line.G(4 / 3)) == approx((4 / 3, 2, 0.099), abs=5e-4)

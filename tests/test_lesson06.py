@@ -6,7 +6,7 @@ import sympy as sp
 from lessons import run
 from pytest import approx
 
-from qpkit import explorers, steps
+from qpkit import explorers, newton_line, steps
 from qpkit.exercises._lesson03 import draw_ray, line_of, ray_with
 from qpkit.exercises._lesson06 import _go_further, one_line_rule, tight_rule
 
@@ -86,3 +86,28 @@ def test_dragging_the_level_past_the_lowest_bar_loses_the_ceiling():
     assert "step 0.5." in picture.caption and "no longer" not in picture.caption
     picture.drag("phi", 1, -0.5)
     assert "step 0.667." in picture.caption and "no longer a ceiling" in picture.caption
+
+
+def test_the_three_heights_of_the_proof():
+    line = steps.Line([2, -1, 2])
+    heights = line.majorant(0.25), line.family(0.5, -1), line.G(0.5)
+    assert heights == approx((-1.61, -2.76, -3.69), abs=0.005)
+
+
+def test_the_bowls_share_moves_the_step_towards_newtons():
+    found = [steps.tight_majorant(steps.Line([-0.5], kappa)) for kappa in (0, 1, 1e9)]
+    assert found == approx([0.667, 0.867, 1], abs=5e-4)
+
+
+def test_a_larger_kappa_narrows_the_bracket():
+    lines = [steps.Line([2, -1, 2], kappa) for kappa in np.arange(0.5, 30.5, 0.5)]
+    assert np.all(np.diff([steps.tight_minorant(line) - steps.tight_majorant(line) for line in lines]) < 0)
+
+
+def test_the_curve_with_the_exact_step_crosses_g(names):
+    _, line = newton_line(names["pentagon"], np.array([0.8, 0.72]), 4.0)
+    assert "y runs from −0.452 to 1.05." in explorers.family(names["pentagon"]).caption
+    assert (line.y.min(), line.y.max()) == approx((-0.452, 1.05), abs=0.005)
+    assert line.family_step(0.45) == approx(steps.exact(line), abs=0.01)
+    near, far = np.array([0.05, 0.99]) * line.alpha_hat
+    assert line.family(near, 0.45) > line.G(near) and line.family(far, 0.45) < line.G(far)

@@ -143,6 +143,12 @@ JUDGES: dict[str, Judge] = {
             lambda y, kappa: _family_step(y.min(), kappa / (kappa + y @ y) ** 2): (
                 "κ + N is λ² already, so do not square it."
             ),
+            lambda y, kappa: _family_step(y.min(), kappa / (y @ y)): (
+                "The bowl's share is κ/(κ + N), and you divided by N alone."
+            ),
+            lambda y, kappa: _family_step(y.min(), -kappa / (kappa + y @ y)): (
+                "The second term under the root is +4φ times the share, and φ brings its own sign."
+            ),
             lambda y, kappa: _family_step(y.max(), kappa / (kappa + y @ y)): (
                 "φ = max y gives the tight minorant."
             ),

@@ -84,7 +84,7 @@ def majorant(
             canvas, window.panel("G and its majorant"), legend, 1.2 * line.norm, majorant=step
         )
         bars.horizontal("majorant", -line.norm, label="−‖y‖")
-        bars.text("−‖y‖", bars.limits[0][0], -line.norm, "left", "top", "majorant")
+        bars.text("−‖y‖", bars.limits[0][0], -1.04 * line.norm, "left", "top", "majorant")
         window.draw_wall(pen)
         window.draw_G(pen)
         window.draw_landing(pen, "majorant", step)

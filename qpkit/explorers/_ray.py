@@ -79,7 +79,8 @@ class Ray:
         """The ray, the entries of y in a window that holds `also`, and one more panel."""
         y: Vector = self.line.y
         bars, last = self.panels(canvas, slack_panel(y, 0.42, *also), panel, legend=legend, **steps)
-        draw_slacks(bars, y, nearest=True)
+        # The tight majorant has the colour of the wall that is met, and its level marks that bar already.
+        draw_slacks(bars, y, nearest="tight-majorant" not in legend)
         return [bars, last]
 
     def draw_yours(self, pen: Pen, window: Window) -> None:
