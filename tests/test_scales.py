@@ -86,6 +86,26 @@ def test_a_small_region_far_from_the_origin_is_resolved(method):
     )
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("tiny", [1e-6, 1e-8])
+def test_a_tiny_covariance_is_seen_under_a_quadratic_penalty(method, tiny):
+    covariance, ones = np.array([[9, 1.2, 0.4], [1.2, 4, 0.6], [0.4, 0.6, 1]]) / 10, np.ones(3)
+    safest = np.linalg.solve(covariance, ones)
+    result = solve(QP(tiny * covariance + np.outer(ones, ones), -ones, lb=0, constant=0.5), method)
+    assert result.status == "optimal" and result.x == pytest.approx(safest / safest.sum(), abs=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_tiny_ridge_does_not_keep_a_run_going(method):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        B, c = rng.normal(size=(3, 7)), rng.normal(size=7)
+        plain = QP(B.T @ B, c, lb=-1, ub=1)
+        result = solve(plain.replace(Q=plain.Q + 1e-10 * np.eye(7)), method)
+        assert result.status == "optimal" and result.iterations < 100
+        assert result.objective == pytest.approx(solve(plain).objective, abs=1e-6)
+
+
 @pytest.mark.parametrize("method", ["barrier", "weighted-barrier"])
 def test_a_thin_interior_is_told_from_none(method):
     assert solve(QP(np.eye(2), [1, -1], lb=0, ub=[1e-11, 1e9]), method).status == "optimal"

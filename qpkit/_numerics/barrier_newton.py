@@ -15,6 +15,8 @@ from qpkit._numerics.form import SlackForm, SmoothForm
 from qpkit._numerics.kkt import NewtonSystem
 from qpkit.steps import Line, WeightedLine
 
+_PATIENCE = 25  # steps towards one centre, before asking whether it can be reached
+
 
 def strictly_feasible(form: SlackForm, x0: Any, name: str = "x0") -> Vector:
     x = form.point(name, x0)
@@ -39,6 +41,7 @@ class BarrierNewton:
         self._system: NewtonSystem | None = None
         self.has_centre = False  # whether the run has shown that the barrier has a minimiser
         self._start_size = max(1.0, largest(x))
+        self._weight, self._stay = 0.0, 0  # the latest weights, summed, and the directions found with them
         self.objective, self._gradient = form.evaluate(x)
 
     @property
@@ -58,6 +61,7 @@ class BarrierNewton:
             raise RoundingError("a slack has sunk into rounding error, or x has run away")
         w = np.concatenate([self.w[:p], rho / s])
         self.barrier_gradient = self._gradient - form.M_transposed @ w
+        self._refuse_to_linger(float(np.sum(rho)), s, w)
         miss[p:] = 0  # what is left steers rounding error back to Ax = b
         self._system.balance(self.x, w)
         self._system.factor(s * s / rho)
@@ -67,6 +71,12 @@ class BarrierNewton:
         self.curvature = max(0.0, float(self.d @ symmetric_product(form.Q, self.d)))
         if not np.isfinite(self.y @ self.y + self.curvature / np.min(rho, initial=1.0)):
             raise RoundingError("the Newton direction overflowed")
+
+    def _refuse_to_linger(self, weight: float, s: Vector, w: Vector) -> None:
+        """A centre that rounding error blurs is never reached, however many steps are taken."""
+        self._weight, self._stay = weight, self._stay + 1 if weight == self._weight else 1
+        if self._stay % _PATIENCE == 0 and self.form.is_blurred(self.x, w, s, self.barrier_gradient):
+            raise RoundingError("the centre is lost in rounding error")
 
     def move(self, alpha: float) -> None:
         x = self.x + alpha * self.d

@@ -16,7 +16,7 @@ from qpkit._numerics.checks import (
 from qpkit._numerics.factor import is_positive_definite, symmetric_product
 from qpkit._numerics.labels import VARIABLES, agreed
 from qpkit._numerics.layout import Layout
-from qpkit._numerics.scales import ROUNDING, finest_part, lengths
+from qpkit._numerics.scales import ROUNDING, finest_part, hidden_curvature, lengths
 from qpkit.problem import QP, SmoothProblem
 from qpkit.result import Residuals
 
@@ -44,8 +44,16 @@ class SlackForm(Layout):
         if penned.size:  # what matters of such a variable is its place in its pen, not its distance from 0
             reach[penned] = (self.qp.ub - self.qp.lb)[penned]
             slopes[penned] = np.abs(self.evaluate(x)[1][penned])
-        part, jump = finest_part(reach * (slopes + self.Q.diagonal() * reach))
+        parts, (weak, curvature) = reach * (slopes + self.Q.diagonal() * reach), self._hidden_curvature
+        if weak.size:  # variables that share a penalty share its length, and its rounding error
+            hidden = curvature @ np.maximum(np.abs(x), reach / self.n)[weak] ** 2
+            parts = np.append(parts, max(hidden, 1e-13 * parts.sum()))
+        part, jump = finest_part(parts)
         return reach, part or np.inf, jump or penned.size > 0
+
+    @cached_property
+    def _hidden_curvature(self) -> tuple[Any, Vector]:
+        return hidden_curvature(self.Q)
 
     @cached_property
     def _penned(self) -> Any:
@@ -130,6 +138,13 @@ class SlackForm(Layout):
             gap + noise,
         )
         return Residuals(*(float(error) if error == error else np.inf for error in errors))
+
+    def is_blurred(self, x: Vector, w: Vector, s: Vector, imbalance: Vector) -> bool:
+        """Whether some slack, or the whole imbalance of the forces, is little more than rounding error."""
+        abs_Q, abs_M, abs_M_transposed = self._magnitudes
+        forces = np.abs(self.c) + symmetric_product(abs_Q, np.abs(x)) + abs_M_transposed @ np.abs(w)
+        walls, noise = (abs_M @ np.abs(x))[self.equalities :], 10 * ROUNDING
+        return bool((s < noise * walls).any() or (np.abs(imbalance) <= noise * forces).all())
 
     def objective(self, x: Vector) -> float:
         """To report: where the constant cancels most of the rest, in the widest arithmetic that there is."""

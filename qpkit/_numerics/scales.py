@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
-from qpkit._numerics.checks import Matrix, Vector, entries
+from qpkit._numerics.checks import Matrix, Vector, dense, entries
 
 ROUNDING = 2e-15  # of a sum, relative to the magnitudes of its terms
 _JUMP = 1e4  # parts of the objective this far apart in size are on different scales
+_SAMPLE = 150  # so many variables show a hidden curvature, at a cost that a solve does not notice
 
 
 def _least(places: Any, values: Vector, size: int) -> Vector:
@@ -43,6 +45,23 @@ def finest_part(parts: Vector) -> tuple[float, bool]:
     parts = parts[parts.searchsorted(1e-16 * parts[-1], "right") :]
     jumps = np.flatnonzero(parts[1:] > _JUMP * parts[:-1])
     return float(parts[: jumps[0] + 1 if jumps.size else None].sum()), bool(jumps.size)
+
+
+def hidden_curvature(Q: Matrix) -> tuple[Any, Vector]:
+    """The variables with a curvature far below their own once the others may follow, and that curvature.
+
+    A tiny covariance under a penalty on Σx has one. Q's diagonal hides it, and Cholesky's pivots show it.
+    """
+    diagonal = Q.diagonal()
+    curved = np.flatnonzero(diagonal > 0)[:_SAMPLE]
+    if curved.size > 1:
+        block = dense(Q[curved])[:, curved]
+        factor, failed = lapack.dpotrf(block, lower=True, clean=False)
+        shares = factor.diagonal() ** 2 / diagonal[curved]
+        if not failed and shares.min() > 1e-13 and finest_part(shares)[1]:  # under 1e-13 it may be rounding
+            weak = shares < 1 / _JUMP
+            return curved[weak], (shares * diagonal[curved])[weak]
+    return curved[:0], diagonal[:0]
 
 
 def balanced_units(matrix: Matrix) -> Vector:
