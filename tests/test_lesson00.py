@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from lessons import LESSONS, cells, run
 
-from qpkit import explorers, solve
+from qpkit import explorers, path_point, solve
 
 
 def test_the_optimum_is_neither_a_corner_nor_nearest_to_the_bottom():
@@ -31,6 +31,21 @@ def test_the_run_first_moves_away_from_wall_2_and_not_towards_the_star():
     pentagon = run("00-start-here").names["pentagon"]
     start, first = solve(pentagon, "barrier", x0=[3.2, 0.108], eta0=20, sigma=0.3, step="exact").trace.x[:2]
     assert first[1] > 5 * start[1] and first[0] < 2.8
+
+
+def test_two_of_the_eleven_steps_reach_the_path():
+    pentagon = run("00-start-here").names["pentagon"]
+    points = solve(pentagon, "barrier", x0=[3.2, 0.108], eta0=20, sigma=0.3, step="exact").trace.x
+    distances = np.linalg.norm(points[:3] - path_point(pentagon, 20).x, axis=1)
+    assert distances[1] > 0.8 and distances[2] < 0.25
+    assert explorers.barrier_run(pentagon).controls["step"].max == 11
+
+
+def test_a_weaker_push_puts_the_centre_nearer_to_the_optimum():
+    sheets = explorers.picture("three-centres").scene.sheets
+    centres = np.vstack([mark.points for sheet in sheets for mark in sheet.marks if mark.style == "target"])
+    distances = np.linalg.norm(centres - [3, 2], axis=1)
+    assert len(distances) == 3 and (np.diff(distances) < 0).all() and distances[-1] < 0.3
 
 
 @pytest.mark.parametrize("sigma", [0.3, 0.1, 0.05, 0.01])

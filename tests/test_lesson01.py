@@ -85,9 +85,22 @@ def test_the_shaded_region_ends_at_the_moved_wall(move):
     assert corners.sum(axis=1).max() == pytest.approx(5 - move)
 
 
-def test_the_opening_picture_of_the_dual_keeps_the_curve_back():
-    scenery = explorers.picture("dual-bound", curve=False).scene.sheets[1].scenery
-    assert "measured" not in {mark.style for mark in scenery}
+@pytest.mark.parametrize("z", [0.0, 0.5, 1.0, 2.0])
+def test_the_tilted_bowl_is_under_q_inside_and_its_bottom_is_the_bound(z):
+    marks = {mark.style: mark.points for mark in explorers.picture("tilted-bowl", z=z).scene.sheets[0].marks}
+    assert marks["point"][0] == pytest.approx([z - 1, -((z - 1) ** 2) / 2])
+    assert marks["push"][:, 1].min() == pytest.approx(marks["bound"][0, 1], abs=1e-3)
+    assert (marks["push"] <= marks["objective"])[marks["push"][:, 0] >= 0].all()
+
+
+def test_in_the_corner_every_arrow_clears_the_star_and_stays_in_the_frame():
+    limits = ((1.8, 6.6), (-0.7, 2.9))
+    marks = explorers.optimality(PENTAGON, c1=-7.0, c2=-5.0, limits=limits).scene.sheets[0].marks
+    tips = np.array([mark.points[1] for mark in marks if mark.kind == "arrow"])
+    assert tips.mean(axis=0) == pytest.approx([4, 1], abs=1e-4)
+    assert np.linalg.norm(tips - [4, 1], axis=1).min() > 0.5
+    low, high = np.transpose(limits)
+    assert ((low < tips) & (tips < high)).all()
 
 
 def test_moving_wall_3_outwards_saves_a_little_less_than_its_price():
@@ -124,6 +137,7 @@ def test_an_equation_can_push_either_way():
     ("name", "setting", "words"),
     [
         ("tangent-and-gap", {"x": -1.0}, "behind the wall"),
+        ("tilted-bowl", {"z": -1.0}, "cannot pull"),
         ("dual-bound", {"z3": -1.0}, "cannot pull"),
         ("price", {"move": 9.0}, "infeasible"),
     ],

@@ -47,6 +47,30 @@ def test_the_steps_by_hand(x, eta, slope, curvature, d, squared):
     assert [np.ravel(each)[0] for each in found] == pytest.approx([slope, curvature, d, squared], abs=3e-3)
 
 
+def test_the_step_by_hand_in_two_variables():
+    Q, c, A, b = PROBLEM
+    problem, x = (Q, c, A[2:3], b[2:3]), np.array([2.0, 2.0])
+    gradient, hessian = gradient_and_hessian(problem, x, 1.0)
+    assert [*gradient, *hessian.ravel()] == pytest.approx([-1, 1, 2, 0, 0, 10])
+    d, squared = newton(problem, x, 1.0)
+    assert [*d, squared, slacks(x)[2], slacks(x + d)[2]] == pytest.approx([0.5, -0.1, 0.6, 1, 0.6])
+
+
+def test_a_small_eta_turns_the_ellipse_away_from_the_wall():
+    def angle_to_wall_3(eta):
+        (ellipse,) = marks(explorers.picture("newton-and-downhill", eta=eta), "model")
+        longest = np.linalg.eigh(np.cov(ellipse.T))[1][:, 1]
+        return np.degrees(np.arccos(abs(longest @ [1, -1]) / np.sqrt(2)))
+
+    assert angle_to_wall_3(0.5) < 3 and angle_to_wall_3(0.01) > 25
+
+
+def test_the_first_eta_and_the_eight_cuts():
+    assert PENTAGON.objective(START) == pytest.approx(-11.7, abs=0.05)
+    eta = -PENTAGON.objective(START) / 5
+    assert 5 * eta * 0.1**8 <= 21.5e-8 < 5 * eta * 0.1**7
+
+
 def test_the_first_step_removes_60_percent_and_then_errors_are_squared():
     names = run("02-logarithmic-barrier").names
     assert names["true_centre"] == pytest.approx(0.1708, abs=5e-5)
@@ -74,6 +98,11 @@ def test_in_the_end_each_active_wall_costs_eta(name, active):
     qp = planar.example(name)
     error = qp.objective(path_point(qp, 1e-4).x) - solve(qp, tolerance=1e-12).objective
     assert error == pytest.approx(active * 1e-4, rel=0.01)
+
+
+def test_with_the_bowl_above_the_top_corner_the_error_is_two_fifths_of_the_bound():
+    caption = explorers.barrier_contours(PENTAGON, eta=0.002).drag("bowl", 2.0, 3.3).caption
+    assert float(caption.split("objective is ")[1].split()[0]) == pytest.approx(0.4 * 5 * 0.002, rel=0.02)
 
 
 def test_only_dot_3_keeps_its_push():

@@ -103,17 +103,23 @@ def optimality(
 
 
 def _draw_forces(pen: Pen, view: Any, z: Vector, active: Any) -> None:
-    """All to one scale. Several pushes are also added up, tip to tail, to show that they cancel −∇q."""
+    """All to one scale. Several pushes are also added up, to show that they cancel −∇q."""
     if not active.size:
         return
     u, pushes = view.optimum, z[active, None] * view.A[active]
     downhill = -(view.Q @ u + view.c)
-    scale = 0.26 * np.ptp(view.limits, axis=1).min() / np.linalg.norm([downhill, *pushes], axis=1).max()
+    forces, size = np.vstack([downhill, pushes, -downhill]), np.ptp(view.limits, axis=1).min()
+    scale = 0.26 * size / np.linalg.norm(forces, axis=1).max()
+    if active.size > 1:  # one push may be far the shorter, so use the room that the frame leaves
+        low, high = np.transpose(view.limits)
+        room = np.maximum(np.where(forces > 0, high - u, u - low) - 0.1 * size, 1e-9 * size)
+        scale *= np.clip(1 / (scale * np.abs(forces) / room).max(), 1, 2)
     if isinstance(view, Plane):
         sides = region.joined(ends for row, ends in region.wall_ends(view).items() if row in active)
         pen.points("wall", sides, linewidth=3.5, label="active wall")
     if active.size > 1:
-        pen.points("note", u + scale * np.cumsum(pushes, axis=0), label="the pushes, tip to tail")
+        for order in (pushes, pushes[::-1]):
+            pen.points("note", u + scale * np.cumsum(order, axis=0), label="the pushes, tip to tail")
         pen.points("note", [u, u - scale * downhill], label="their sum")
     arrows = [
         ("push", subscript("z", row) + subscript("a", row), push)

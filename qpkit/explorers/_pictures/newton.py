@@ -52,6 +52,7 @@ def newton_in_one_variable(*, x: float = 0.1) -> Animation:
                     "model": "Newton's parabola",
                     "sample": "its bottom",
                     "start": "start",
+                    "point": "guess",
                     "target": "centre",
                     "beyond": "behind the wall",
                 },
@@ -160,6 +161,7 @@ def newton_and_downhill(*, eta: float = 0.5, across: float = 0.88, up: float = 0
             whole._replace(title="Close up", xlim=across, ylim=up),
             legend={
                 "point": "x",
+                "contour": "true contours",
                 "model": "the model's contour",
                 "step": "Newton's step",
                 "gradient": "straight downhill",

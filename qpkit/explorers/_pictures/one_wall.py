@@ -93,6 +93,37 @@ def tangent_and_gap(*, x: float = 1.0) -> Explorer:
     return Explorer("tangent-and-gap", alt, {"x": slider("point x", x, 0.0, 1.5)}, draw)
 
 
+def tilted_bowl(*, z: float = 2.0) -> Explorer:
+    across = (-1.6, 2.4)
+    xs = np.linspace(*across, 80)
+
+    def draw(canvas: Canvas, z: float) -> str:
+        if z < 0:
+            raise ProblemError(f"z is {z:g}, but a wall cannot pull. The bound needs z ≥ 0.")
+        x = z - 1
+        low = float(bowl(x, 1 - z))
+        (pen,) = canvas.panels(
+            Panel("A steady push tilts the bowl", "x", "value", across, (-1.5, 2.0), scenery=draw_wall),
+            legend={
+                "objective": "q",
+                "push": "the tilted bowl, q − zs",
+                "point": "its bottom",
+                "bound": "the lower bound",
+                "optimum": "optimum",
+                "beyond": "behind the wall",
+            },
+        )
+        pen.horizontal("bound", low)
+        pen.line("objective", xs, bowl(xs))
+        pen.line("push", xs, bowl(xs, 1 - z))
+        pen.points("optimum", (0, 0))
+        pen.handle("point", x, low, lambda x, _: {"z": x + 1}, along="x")
+        return f"The tilted bowl's bottom is at x = {number(x)}. So q* ≥ {number(low)}."
+
+    alt = "On the good side of the wall a tilted bowl lies under q, so its bottom is below the optimum."
+    return Explorer("tilted-bowl", alt, {"z": slider("push z", z, 0.0, 2.5, 0.05)}, draw)
+
+
 def soft_wall() -> Explorer:
     s = inside(2.0)
 
@@ -153,6 +184,7 @@ def centre_in_one_variable(*, eta: float = 0.75) -> Explorer:
 PICTURES = {
     "ball-and-wall": ball_and_wall,
     "tangent-and-gap": tangent_and_gap,
+    "tilted-bowl": tilted_bowl,
     "soft-wall": soft_wall,
     "centre-in-one-variable": centre_in_one_variable,
 }

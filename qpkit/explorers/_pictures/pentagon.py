@@ -75,7 +75,37 @@ def find_the_lowest(*, x1: float = 1.5, x2: float = 0.6) -> Explorer:
     return Explorer("find-the-lowest", alt, controls, draw)
 
 
-def dual_bound(*, z3: float = 2.0, curve: bool = True) -> Explorer:
+def three_centres() -> Explorer:
+    plane, etas = _plane(), {"Strong": 20.0, "Middling": 2.0, "Weak": 0.4}
+    frame = (-0.5, 4.4), (-0.5, 3.3)
+    path = [path_point(plane.qp, eta).x for eta in np.logspace(2.2, -2, 30)]
+
+    def draw(canvas: Canvas) -> str:
+        titles = (f"{word} push: η = {eta:g}" for word, eta in etas.items())
+        pens = canvas.panels(
+            *(Panel(title, "", "", *frame, scenery=_walls, equal=True, axes=False) for title in titles),
+            legend={
+                "contour": "contours",
+                "target": "centre",
+                "central-path": "the centres for every η",
+                "optimum": "optimum",
+            },
+        )
+        heights = []
+        for pen, eta in zip(pens, etas.values(), strict=True):
+            x = path_point(plane.qp, eta).x
+            pen.points("contour", region.barrier_curves(plane, eta, x))
+            pen.points("central-path", path)
+            pen.points("optimum", plane.optimum, markersize=13)
+            pen.points("target", x)
+            heights.append(f"{plane.qp.objective(x):.1f}".replace("-", "−"))
+        return f"At the three centres q is {', '.join(heights)}. At the optimum it is −21.5."
+
+    alt = "The pentagon three times. As the push weakens, the centre moves from the middle to the optimum."
+    return Explorer("three-centres", alt, {}, draw)
+
+
+def dual_bound(*, z3: float = 2.0) -> Explorer:
     plane, pushes = _plane(), np.linspace(0, 2.6, 53)
     best, origin, per_unit = plane.qp.objective(plane.optimum), _balanced(0), _balanced(1) - _balanced(0)
 
@@ -86,8 +116,7 @@ def dual_bound(*, z3: float = 2.0, curve: bool = True) -> Explorer:
     def scenery(pen: Pen) -> None:
         pen.horizontal("bound", best)
         pen.text("q*", 2.5, best, "right", "bottom")
-        if curve:
-            pen.line("measured", pushes, [bound(each) for each in pushes])
+        pen.line("measured", pushes, [bound(each) for each in pushes])
 
     def pushed_to(*x: float) -> dict[str, float]:
         return {"z3": float((x - origin) @ per_unit / (per_unit @ per_unit))}
@@ -99,8 +128,13 @@ def dual_bound(*, z3: float = 2.0, curve: bool = True) -> Explorer:
         left, right = canvas.panels(
             _panel("Where the forces balance"),
             Panel("The lower bound", "push z₃", "value", (0, 2.6), (-23.6, -21), scenery=scenery),
-            legend={"point": "x", "ray": "x for every z₃", "bowl": "bottom of the bowl", "optimum": "optimum"}
-            | ({"measured": "bound"} if curve else {}),
+            legend={
+                "point": "x",
+                "ray": "x for every z₃",
+                "bowl": "bottom of the bowl",
+                "optimum": "optimum",
+                "measured": "bound",
+            },
         )
         left.points("ray", [origin, _balanced(pushes[-1])], label="x for every z₃")
         left.points("optimum", plane.optimum)
@@ -214,6 +248,7 @@ def pushes(*, eta: float = 1.0) -> Explorer:
 
 PICTURES = {
     "find-the-lowest": find_the_lowest,
+    "three-centres": three_centres,
     "dual-bound": dual_bound,
     "price": price,
     "guesses": guesses,
