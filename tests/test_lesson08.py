@@ -61,6 +61,14 @@ def test_the_budget():
     (budget,) = shown(LESSON, "budget")
     assert f"{0.48341**0.5:.4f}, which is within" in budget.caption
     assert "more than" in budget.set(k=1.9).caption and "within" in budget.set(n=10).caption
+    assert "within" in budget.set(k=1.2, n=100).caption
+
+
+@pytest.mark.parametrize(("pull", "words"), [(8.0, "is a single value"), (np.ones(4), r"has shape \(4,\)")])
+def test_a_pull_of_the_wrong_shape_is_explained(pull, words):
+    start = (run(LESSON).names[key] for key in ("problem", "x0", "y0", "z0"))
+    with pytest.raises(qpkit.ProblemError, match=f"pull {words}, but must be a vector of length 5"):
+        newton_step(*start, pull)
 
 
 def test_the_papers_start_is_not_covered():
@@ -137,7 +145,13 @@ def test_two_bars_touch_at_the_top_of_the_disc():
 
 
 def test_a_constant_theta_barely_feels_the_size():
-    counts, teeth = explorers.iterations_against_n(largest=128, theta=0.5).scene.sheets
+    picture = explorers.iterations_against_n(largest=128, theta=0.5)
+    counts, teeth = picture.scene.sheets
+    assert "6 of 6 runs end optimal" in picture.caption
+    for n in (4, 128):
+        qp, ones = qpkit.papers.random_standard(n // 2, n), np.ones(n)
+        history = short_step_method((qp.Q, qp.c, qp.A, qp.b), ones, np.zeros(n // 2), ones, 0.5, 1e-6)
+        assert min(min(x.min(), z.min()) for x, _, z, _ in history) > 0
     assert any(mark.points[:, 1].tolist() == [22, 23, 24, 25, 26, 27] for mark in counts.marks)
     assert max(mark.points[:, 1].max(initial=0) for mark in teeth.marks) > 4
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qpkit import planar
-from qpkit._numerics.checks import Vector
+from qpkit._numerics.checks import ProblemError, Vector
 from qpkit.exercises._calling import Function
 from qpkit.exercises._judges import Case, Judge, behaviour, code, pencil, search
 from qpkit.exercises._values import agree, is_numeric, show
@@ -21,6 +21,12 @@ History: TypeAlias = list[tuple[Vector, Vector, Vector, Any]]
 def newton_step(problem: Problem, x: Vector, y: Vector, z: Vector, pull: Vector) -> tuple[Vector, ...]:
     Q, c, A, b = problem
     m, n = A.shape
+    if np.shape(pull) != (n,):
+        found = "is a single value" if np.ndim(pull) == 0 else f"has shape {np.shape(pull)}"
+        raise ProblemError(
+            f"pull {found}, but must be a vector of length {n}: the change asked of each product. "
+            "To aim at the target mu, give mu - x * z."
+        )
     matrix = np.block(
         [
             [A, np.zeros((m, m)), np.zeros((m, n))],
