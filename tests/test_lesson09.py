@@ -112,6 +112,37 @@ def test_every_lemma_is_drawn_and_holds():
     assert np.median(cut / bound) == approx(2 / 3, abs=0.05)
 
 
+def marked(picture, style, panel=0):
+    return next(mark.points for mark in picture.scene.sheets[panel].marks if mark.style == style)
+
+
+def test_what_each_proof_gives_away():
+    dropped, safe, square, gap, cut = shown(LESSON, "lemma")
+    assert "47%, 98% and 57%" in dropped.caption
+    before, unlifted = marked(safe, "sample", 1).T
+    assert (unlifted >= np.sqrt(1 - before**2 / 16) - 1e-6).all()
+    assert np.mean(marked(safe, "point", 1)[:, 1] > 1) > 0.5 > np.mean(unlifted > 1 + 1e-6)
+    before, after = dots(square).T
+    assert (after < before).all() and factor(0.75) * 0.75 < 1 < factor(0.8) * 0.8
+    assert marked(gap, "sample")[:, 1].sum() < 0.1 * dots(gap)[:, 1].sum()
+    bound, measured = marked(cut, "sample").T
+    assert np.nanmedian(measured / bound) > 0.9 and np.nanmax(measured / bound) <= 1
+
+
+def test_the_predictions():
+    assert "aims at 0.667" in explorers.directions(power=3, target=0.02).caption
+    (picture,) = shown(LESSON, "target-and-gap")
+    assert "the gap is 0.0766" in picture.caption
+    assert "The gap passes ε after 5." in picture.set(power=1).caption
+
+
+def test_the_animation_keeps_the_teeth_and_the_optimum_in_view():
+    (film,) = shown(LESSON, "powered-path")
+    plane, _, teeth = film.set(step=6).scene.sheets
+    assert "δ reaches 4.16" in film.caption and teeth.limits[1][1] > 4.16
+    assert any(mark.style == "optimum" for mark in plane.marks)
+
+
 def test_the_race():
     names = run(LESSON).names
     (race,) = shown(LESSON, "direction-race")

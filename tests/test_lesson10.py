@@ -100,10 +100,28 @@ def test_lemma_3_7_theorem_3_8_and_corollary_3_9():
 
 
 def test_every_lemma_is_drawn_and_holds():
-    pictures = shown(LESSON, "lemma")
-    assert len(pictures) == 5 and all("none are in the red" in each.caption for each in pictures)
-    before, kept = dots(pictures[1]).T
+    (picture,) = shown(LESSON, "weighted-lemmas")
+    step, cut = (next(m.points for m in each.marks if m.style == "point") for each in picture.scene.sheets)
+    step, cut = (each[np.isfinite(each[:, 1])] for each in (step, cut))
+    assert np.polyfit(*step.T, 1)[0] < 0 and np.polyfit(*cut.T, 1)[0] > 1
+    assert np.median(cut[:, 1] / (3 * cut[:, 0])) == approx(0.5, abs=0.05)
+    for name in ("spread", "thesis 3.1", "thesis 3.4", "thesis 3.5", "thesis 3.6", "thesis 3.2"):
+        assert "none are in the red" in picture.set(name=name).caption
+    before, kept = dots(picture).T
     assert before[(kept < 0) & (kept > -0.6)] == approx([3.6], abs=0.05)
+
+
+def test_a_neighbourhood_near_a_wall_shrinks_both_ways():
+    (rays,) = shown(LESSON, "rays")
+
+    def size():
+        return np.ptp(
+            [m.points for m in rays.scene.sheets[0].marks if m.style == "neighbourhood"][-1], axis=0
+        )
+
+    before = size()
+    rays.set(second=0.5)
+    assert (size() < 0.8 * before).all()
 
 
 def test_the_weights_can_be_dragged():

@@ -36,6 +36,7 @@ def _run(newton_step: Callable[..., Any], power: float, seed: int) -> Iterator[d
             "length": float(np.linalg.norm(dropped)),
             "kept": kept,
             "lowest": np.sqrt(safe / target).min(),
+            "unlifted": np.sqrt(np.maximum(1 + dx * dz / target, 0)).min(),
             "after": proximity(safe, target, power),
             "excess": (new.sum() - target.sum()) / target.min(),
             "next": proximity(safe, next_target, power),

@@ -14,6 +14,7 @@ from qpkit.explorers._stage import Stage
 from qpkit.explorers._words import listed, number, numbers
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
+from qpkit.figures.styles import style as look
 from qpkit.methods.proximity import proximity
 from qpkit.problem import QP
 
@@ -165,7 +166,7 @@ def aims(psi_pull: Callable[..., Any], functions: Mapping[str, Any]) -> Explorer
 
 
 def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any]]) -> Explorer:
-    """Each direction has one history for each θ. Runs with a damped step are crossed."""
+    """Each direction has one history for each θ. Runs with a damped step are ringed."""
     runs = {label: [_Run(history) for history in each] for label, each in histories.items()}
     styles = {label: _STYLES[k % len(_STYLES)] for k, label in enumerate(runs)}
     across, most = np.array(thetas), max(run.steps for each in runs.values() for run in each)
@@ -175,14 +176,21 @@ def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any
         left, right = canvas.panels(
             Panel("Steps to a small gap", "θ", "Newton steps", (across[0] - 0.04, 1), (0, 1.1 * most)),
             history_panel(f"The gap, at θ = {across[-1]:g}", "xᵀz", *boldest),
-            legend={style: label for label, style in styles.items()} | {"replaced": "needed damping"},
+            legend={style: label for label, style in styles.items()} | {"sample": "a ring: needed damping"},
         )
         firsts = []
-        for label, each in runs.items():
+        for k, (label, each) in enumerate(runs.items()):
             counts, damped = np.array([run.steps for run in each]), np.array([run.damped for run in each])
-            left.line(styles[label], across, counts)
-            left.line("replaced", across[damped], counts[damped])
-            right.line(styles[label], np.arange(each[-1].steps + 1), each[-1].gap)
+            # Earlier curves are wider, and their rings larger, so that later ones do not hide them.
+            style, width, size = styles[label], 2.0 if k else 4.5, max(15 - 5.5 * k, 8)
+            ring = {
+                "markerfacecolor": "none",
+                "markeredgecolor": look(style)["color"],
+                "markeredgewidth": 1.6,
+            }
+            left.line(style, across, counts, linewidth=width)
+            left.dot(style, across[damped], counts[damped], size=size, **ring)
+            right.line(style, np.arange(each[-1].steps + 1), each[-1].gap, linewidth=width)
             firsts.append(f"{label}: {f'{across[damped][0]:g}' if damped.any() else 'none'}")
         ends = (f"{label}: {each[-1].steps}{' (damped)' * each[-1].damped}" for label, each in runs.items())
         return (
