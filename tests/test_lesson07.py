@@ -154,3 +154,34 @@ def test_both_tables_and_the_kindest_settings(names):
     assert {(row.iterations, row.replaced) for row in formulas} == {(30, 11)}
     counts = [[int(entry.split()[0]) for entry in row[1:]] for row in names["rows"]]
     assert counts[-1] == [4, 4, 6] and all(max(row[:2]) < row[2] for row in counts)
+
+
+def test_a_light_wall_hides_in_the_curvature():
+    rho, y = np.array([1, 0.01]), np.array([0.1, -2])
+    assert [rho @ y**2 / rho.max(), rho @ y**2 / rho.min()] == approx([0.05, 5])
+
+
+def test_the_squares_and_the_parabola_of_the_five_numbers():
+    others = np.array([-0.6, -0.2, 0, 0.2])
+    assert [4 * others.mean() ** 2, 4 * others.var()] == approx([0.09, 0.35])
+    assert (1.25 - np.log(2.25)) / 1.25**2 == approx(0.281, abs=5e-4)
+
+
+def test_a_nearer_wall_puts_the_two_log_step_outside():
+    picture = explorers.picture("two-log-step")
+    assert picture.caption == "The formula gives 1.55. The exact step is 0.791, and α̂ = 1.67."
+    assert _two_log_step(np.array([-0.6, -0.2, 0, 0.2, 0.6]), -0.8) == approx(1.55, abs=5e-3)
+    picture.drag("lowest", 1, -1.0)
+    assert "gives 1.16." in picture.caption and "leaves the region" in picture.caption
+
+
+def test_the_secant_by_hand_and_its_table():
+    problem = qpkit.papers.entropy([3.0, 1.0])
+    d, line = qpkit.weighted_newton_line(problem, [1.0, 3.0], 2.0)
+    values = [problem.objective(np.array([1.0, 3.0]) + alpha * d) for alpha in (0, 1)]
+    found = [d[0], *line.y, *values, line.secant_slope()]
+    assert found == approx([0.993, 0.993, -0.331, 2.197, 0.583, -0.807], abs=5e-4)
+    assert _two_log_step(np.array([0.993, -0.331]), -0.807) == approx(2.13, abs=5e-3)
+    for eta, row in {20: [1.67, 1.79, 4.55], 2: [1.53, 2.13, 3.02], 0.2: [1.28, 1.91, 2.0]}.items():
+        _, line = qpkit.weighted_newton_line(problem, [1.0, 3.0], eta)
+        assert [steps.exact(line), steps.two_log(line), line.alpha_hat] == approx(row, abs=5e-3)

@@ -1,4 +1,4 @@
-"""Lesson 07: two weighted walls, the parabola behind the two-log bound, the secant, and the test problems."""
+"""Lesson 07: two weighted walls, the two-log bound and its step, the secant, and the paper's problems."""
 
 from functools import partial
 from typing import Any
@@ -15,6 +15,8 @@ from qpkit.explorers._words import number, subscript
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.planar import Plane
 from qpkit.steps import WeightedLine
+
+_FIVE = np.array([-0.6, -0.2, 0.0, 0.2, 0.6])
 
 
 def two_weighted_walls(*, rho1: float = 0.5, rho2: float = 0.75) -> Explorer:
@@ -57,6 +59,40 @@ def two_weighted_walls(*, rho1: float = 0.5, rho2: float = 0.75) -> Explorer:
     }
     alt = "A valley between two walls, and two bars of equal height for the forces at its lowest point."
     return Explorer("two-weighted-walls", alt, controls, draw)
+
+
+def extreme_set() -> Explorer:
+    """The largest of five numbers is pushed up, with their sum and their sum of squares held fixed."""
+    largest, places = np.array([0.6, 0.75, 0.8]), np.arange(1, 4)
+    total, pattern = _FIVE @ _FIVE, _FIVE[:4] - _FIVE[:4].mean()
+    spreads = np.maximum(total - 1.25 * largest**2, 0)
+
+    def draw(canvas: Canvas) -> str:
+        names = ("", "our list", "pushed up", "the limit")
+        left, right = canvas.panels(
+            Panel("Three lists that add up to 0", "", "value", (0.5, 3.6), (-0.75, 1.0), names=names),
+            Panel("What their squares are spent on", "", "sum of squares", (0.4, 3.6), (0, 0.9), names=names),
+            legend={
+                "bar": "the largest number",
+                "second-bar": "the others' average",
+                "third-bar": "the others' spread",
+            },
+        )
+        left.horizontal("guide", 0)
+        for place, t, spread in zip(places, largest, spreads, strict=True):
+            others = -t / 4 + pattern * np.sqrt(spread / (pattern @ pattern))
+            left.line("second", [place - 0.2, place + 0.2], [-t / 4, -t / 4])
+            left.dot("G", np.full(4, place), others)
+            left.dot("measured", place, t, size=11)
+            left.text(number(t), float(place), t + 0.06, va="bottom")
+        left.text("four at −0.2", 3, -0.27, va="top")
+        right.bars("third-bar", places, np.full(3, total))
+        right.bars("second-bar", places, 1.25 * largest**2)
+        right.bars("bar", places, largest**2)
+        return "The black dots are the other four numbers. When they have no spread left, the largest is 0.8."
+
+    alt = "As one number rises, four others draw together until they meet, and their spread shrinks to zero."
+    return Explorer("extreme-set", alt, {}, draw)
 
 
 def two_log_parabola(
@@ -113,6 +149,73 @@ def _moved(name: str, across: float, _: float) -> dict[str, float]:
     return {name: across}
 
 
+def two_log_step(*, lowest: float = -0.6) -> Explorer:
+    """G and ζ for five walls and a linear objective, whose slope Newton's equation fixes."""
+
+    def draw(canvas: Canvas, lowest: float) -> str:
+        y, places = np.r_[lowest, _FIVE[1:]], np.arange(1, 6)
+        line = WeightedLine.quadratic(y, 1.0, 0.0)
+        wall, best, step = line.alpha_hat, steps.exact(line), steps.two_log(line)
+        end, depth = 1.35 * max(wall, step), -float(line.zeta(step))
+        left, right = canvas.panels(
+            Panel("The walls", "wall i", "yᵢ", (0.5, 5.5), (-1.65, 1.45), names=("", *"12345"), width=0.7),
+            Panel("G and its floor ζ", "step length α", "G(α)", (0, end), (-1.25 * depth, 0.4 * depth)),
+            legend={"G": "with the true y", "zeta": "with the extreme set", "beyond": "past the wall"},
+        )
+        left.horizontal("guide", 0)
+        left.line("zeta", places, [*[line.gamma] * 4, line.beta], marker="s")
+        left.line("G", places, y, marker="o", linewidth=1.2)
+        left.text("γ", 4, line.gamma - 0.08, va="top")
+        left.text("β", 5, line.beta + 0.08, va="bottom")
+        left.handle("lowest", 1, lowest, lambda _, up: {"lowest": up}, along="y", label="drag")
+        inside = wall * np.r_[np.linspace(0, 0.99, 150), 1 - np.logspace(-2.2, -9, 20)]
+        alphas = np.linspace(0, min(end, -0.999 / line.gamma), 200)
+        right.band("beyond", wall, 2 * end)
+        right.horizontal("guide", 0)
+        right.line("G", inside, line.G(inside))
+        right.line("zeta", alphas, line.zeta(alphas))
+        right.dot("G", best, line.G(best))
+        right.dot("zeta", step, -depth, "s")
+        right.text("exact", best, line.G(best) + 0.06 * depth, va="bottom")
+        right.text("formula", step, -1.06 * depth, va="top")
+        words = f"The formula gives {number(step)}. The exact step is {number(best)}, and α̂ = {number(wall)}."
+        return words + f"\n{WARNING}The formula's step leaves the region." * bool(step >= wall)
+
+    alt = "A dotted floor runs under G and on through the wall. Its bottom is far to the right of G's."
+    return Explorer(
+        "two-log-step", alt, {"lowest": slider("lowest entry y₁", lowest, -1.5, -0.4, 0.01)}, draw
+    )
+
+
+def newton_on_a_rail() -> Explorer:
+    """Newton's direction for x₁ − ½ ln x₁ − ½ ln x₂ on x₁ + x₂ = 1, from (½, ½)."""
+    x, landing, bottom = np.array([0.5, 0.5]), np.array([0.25, 0.75]), np.array([0.5, 1.0])
+
+    def draw(canvas: Canvas) -> str:
+        (pen,) = canvas.panels(
+            Panel(
+                "The lowest point of the model on the rail", "x₁", "x₂", (-0.3, 1.3), (0.2, 1.2), equal=True
+            ),
+            legend={"contour": "contours of the model", "measured": "the rail x₁ + x₂ = 1"},
+        )
+        angles = np.linspace(0, 2 * np.pi, 200)
+        for radius in np.linalg.norm(landing - bottom) * np.array([0.5, 1, 1.5, 2]):
+            pen.points("contour", bottom + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+        pen.line("measured", [0, 1], [1, 0])
+        pen.arrow("G", x, landing)
+        pen.arrow("failure", landing, landing - 0.17)
+        pen.dot("G", bottom[0], bottom[1], "+")
+        pen.points("point", x)
+        pen.text("x", 0.53, 0.51, "left", "bottom")
+        pen.text("d", 0.39, 0.57, "right", "top")
+        pen.text("the model's gradient", 0.0, 0.56, va="top", style="failure")
+        pen.text("the model's bottom", 0.5, 1.03, va="bottom")
+        return "The bottom is off the rail. Newton's step d ends where the rail just touches a contour."
+
+    alt = "A straight rail touches one of several circles. There the gradient is at right angles to the rail."
+    return Explorer("newton-on-a-rail", alt, {}, draw)
+
+
 def secant(*, rho: float = 2.0, trial: float = 1.0) -> Explorer:
     """The entropy problem with one pair. There n = 2 and G₂ = G, so the secant is the only approximation."""
     problem = papers.entropy([3.0, 1.0])
@@ -124,7 +227,7 @@ def secant(*, rho: float = 2.0, trial: float = 1.0) -> Explorer:
         change, depth = line.change(alphas), max(-float(line.zeta(step, trial)), -float(line.G(best)))
         span = 0, 1.08 * wall
         left, right = canvas.panels(
-            Panel("f along the ray, and its secant", "step length α", "change in f", span, (-4.5, 0.3)),
+            Panel("f along the ray, and its secant", "step length α", "change in f", span, (-3.2, 0.2)),
             Panel("What that does to G", "step length α", "G(α)", span, (-1.15 * depth, 0.25 * depth)),
             legend={
                 "G": "with the true f",
@@ -152,7 +255,7 @@ def secant(*, rho: float = 2.0, trial: float = 1.0) -> Explorer:
         return words
 
     controls = {
-        "rho": log_slider("both weights ρ", rho, 0.05, 30),
+        "rho": log_slider("both weights η", rho, 0.05, 30),
         "trial": slider("trial step", trial, 0.1, 1.8, 0.01),
     }
     alt = "A straight line cuts a convex curve and then runs under it, so its step is too long."
@@ -194,7 +297,10 @@ def souli_problems() -> Explorer:
 
 PICTURES = {
     "two-weighted-walls": two_weighted_walls,
+    "extreme-set": extreme_set,
     "two-log-parabola": two_log_parabola,
+    "two-log-step": two_log_step,
+    "newton-on-a-rail": newton_on_a_rail,
     "secant": secant,
     "souli-problems": souli_problems,
 }
