@@ -169,3 +169,20 @@ def test_only_a_light_wall_breaks_self_concordance():
     picture = explorers.picture("self-concordance")
     assert "is 1.00." in picture.caption and "not self-concordant" not in picture.caption
     assert "is 2.00." in picture.set(weight=0.25).caption and "not self-concordant" in picture.caption
+
+
+def test_the_worked_numbers_beside_the_proofs():
+    assert 2 - interpolant(np.array(-1.0), 0.5, [0.5]) == approx(1.2)
+    line = steps.WeightedLine.quadratic([-1.0, 1.0, 2.0], 1.0, 0.0)
+    assert [line.gamma, line.beta] == approx([-0.215, 2.431], abs=1e-3)
+    stand_in = interpolant(line.y, 0.5, [line.beta, line.gamma, line.gamma]).sum()
+    assert stand_in == approx(2 / (1 + line.gamma / 2) + 1 / (1 + line.beta / 2))
+    assert [(1 / (1 + line.y / 2)).sum(), stand_in] == approx([3.17, 2.69], abs=5e-3)
+
+
+def test_the_answers_to_the_predictions():
+    assert "a floor" in explorers.picture("nodes", [0, 1]).caption
+    places = np.array([-1.0, 0, 1, 2])
+    errors = interpolant(places, 0.5, [-1, 0.5, 13 / 9]) - 1 / (1 + places / 2)
+    assert places[errors < -1e-12].tolist() == [1]
+    assert "at 0.872 of" in explorers.picture("greedy-step", crowd=1).caption
