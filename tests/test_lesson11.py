@@ -155,3 +155,10 @@ def test_the_defences_win(m, sigma, counts):
     trace = runs[1].trace
     best = np.array([steps.exact(steps.Line(*each)) for each in zip(trace.y, trace.kappa, strict=True)])
     assert m == 2 or np.mean(trace.alpha < 2 / 3 * best) > 0.5
+
+
+def test_the_fraction_by_which_a_product_is_aimed_too_high():
+    v = np.array([1, 1.07, 2, 1e3])
+    fractions = 1 / (2 * (1 + v**-2) ** 2)
+    assert fractions == pytest.approx([0.125, 0.1425, 0.32, 0.5], abs=1e-4)
+    assert ((v**2 + v**-2) / 2 - 1) == pytest.approx(fractions * (v**-3 - v) ** 2)
