@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import sympy
 from lessons import cells, run
+from scipy.stats import binomtest
 
 from qpkit import explorers, newton_line, papers, path_point, planar, proximity, solve, steps
 
@@ -91,10 +92,6 @@ def test_the_directions(names):
     square = names["directions"]["u²"]
     assert proximity([1.1, 0.9], 1, 2) == pytest.approx(4 * proximity([1.1, 0.9], 1, psi=square))
     assert 1 < max(after / before**2 for before, after in names["measured"]["u²"]) < 4
-    target, gentle, *bold = (dict(zip(names["directions"], row[2:], strict=True)) for row in names["rows"])
-    assert len(set(target.values())) == 1 and "inaccurate" in target["u"]
-    assert np.ptp(list(gentle.values())) <= 1
-    assert all(row["u"] - row["ln u"] in (1, 2) and row["u²"] > 1.5 * row["u"] for row in bold)
 
 
 def test_the_directions_on_twenty_problems(names):
@@ -112,20 +109,53 @@ def test_bold_cuts_reach_where_a_direction_breaks(psi):
     assert result.status == "bad-direction"
 
 
+def test_the_bench(names):
+    failed, *repaired = names["tuning"].records()
+    assert failed["promises broken"] > 0 and failed["replaced"] > 0
+    assert all(row["promises broken"] == row["replaced"] == 0 for row in repaired)
+    assert (np.diff([row["steps"] for row in repaired]) < 0).all()
+    draft, *rivals = names["record"].records()
+    assert draft["promises broken"] > 0 and names["broken"]
+    assert all(row["promises broken"] == row["replaced"] == 0 for row in rivals)
+    assert min(rivals, key=lambda row: row["steps"])["rule"] == "tight-majorant"
+
+
+def test_the_stand_in_is_the_best_of_four_checked_stretches(names):
+    def stretched(factor):
+        def rule(line):
+            safe = names["one_line"](line)
+            bold = factor * safe
+            return bold if bold < line.alpha_hat and line.G(bold) <= line.G(safe) else safe
+
+        return rule
+
+    rules = {str(factor): stretched(factor) for factor in (1, 1.05, 1.1, 1.2, 1.4)}
+    rows = names["bench"](rules).records()
+    count = {row["rule"]: row["steps"] for row in rows}
+    assert not any(row["promises broken"] for row in rows) and min(count, key=count.get) == "1.2"
+    assert says(f"with {count['1.2']} steps to the one-line rule's {count['1']}")
+    for line in names["all_lines"]:
+        assert names["rules"]["mine"](line) == pytest.approx(rules["1.2"](line))
+
+
+def test_the_sign_test(names):
+    assert [binomtest(1, 4).pvalue, binomtest(1, 10).pvalue] == pytest.approx([10 / 16, 22 / 1024])
+    for _, wins, _, losses, chance in names["duels"]:
+        assert chance == f"{binomtest(wins, wins + losses).pvalue:.2g}"
+        assert says(f"won {wins} and lost {losses} against") and says(f"{chance})")
+
+
 def test_the_race_and_its_report(names, tmp_path):
-    assert (np.diff(np.reshape([run["iterations"] for run in names["tuning"].records()], (5, 4))) < 0).all()
-    total = {label: count for label, solved, count, _ in names["totals"] if solved == 6}
-    replaced = {label: count for label, *_, count in names["totals"]}
-    assert says(f"in {total['one-line']} Newton steps in all. Wolfe's search took {total['wolfe']},")
-    assert says(f"majorant {total['majorant']},") and says(f"simplified form, {total['tight-majorant']}.")
-    assert says(f"the exact step {total['exact']},")
-    assert total["typical wall"] < total["wolfe"] and replaced["one-line"] == 0
-    assert replaced["typical wall"] / total["typical wall"] == pytest.approx(0.5, abs=0.03)
+    total = {
+        label: count for label, solved, count, replaced in names["totals"] if (solved, replaced) == (6, 0)
+    }
+    assert says(f"in {total['mine']} Newton steps. The one-line rule took {total['one-line']},")
+    assert says(f"majorant {total['tight-majorant']}, and Wolfe's search {total['wolfe']}.")
 
     folder = tmp_path / "project"
-    assert names["export"](folder) == ["comparison.pdf", "runs.csv", "summary.tex"]
+    assert names["export"](folder) == ["comparison.pdf", "more-runs.csv", "runs.csv", "summary.tex"]
     assert (folder / "comparison.pdf").read_bytes().startswith(b"%PDF")
-    assert len(list(csv.DictReader((folder / "runs.csv").read_text("utf-8").splitlines()))) == 42
+    assert len(list(csv.DictReader((folder / "runs.csv").read_text("utf-8").splitlines()))) == 24
     rows = papers.reproduce("chaghoub", "I", max_n=4, step={"mine": names["rules"]["mine"]})
     assert (rows[-1].label, rows[-1].status) == ("mine", "optimal")
 
@@ -135,3 +165,9 @@ def test_a_cut_asks_an_active_slack_to_fall_fast():
     for sigma in (0.1, 0.01):
         _, line = newton_line(qp, path_point(qp, 1e-4).x, sigma * 1e-4)
         assert -line.y.min() == pytest.approx(1 / sigma - 1, rel=0.02)
+
+
+def test_the_deepest_cut_that_the_stand_in_survives(names):
+    options = {"psi": names["directions"]["mine"], "damping": False, "x0": [1], "z0": [1]}
+    ends = [solve(names["smallest"], "central-path", theta=theta, **options).status for theta in (0.86, 0.87)]
+    assert ends == ["optimal", "left-orthant"] and says(f"1/{np.exp(2):.2f} = {1 - np.exp(-2):.3f}")

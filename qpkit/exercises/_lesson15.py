@@ -13,8 +13,10 @@ from qpkit.steps import Line
 
 
 def own_step(y: Vector, kappa: float) -> float:
-    fall = max(0.0, -y.min())
-    return float(1 / (1 + fall + 0.1 * (np.linalg.norm(y) - fall)))
+    line, fall = Line(y, kappa), max(0.0, -float(y.min()))
+    safe = 1 / (1 + fall)
+    bold = 1.2 * safe
+    return bold if bold * fall < 1 and line.G(bold) <= line.G(safe) else safe
 
 
 def own_psi(u: Vector) -> tuple[Vector, Vector]:

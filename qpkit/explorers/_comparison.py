@@ -48,7 +48,7 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
         spent = column(cost).astype(float)
         spent = np.maximum(spent, 1 if cost == "iterations" else 1e-6)  # a ratio needs a cost above zero
         ratios = _ratios(np.where(solved, spent, np.inf))
-        end = 1.25 * ratios[np.isfinite(ratios)].max(initial=1.5)
+        end = ratios[np.isfinite(ratios)].max(initial=1.5) ** 1.1
         heights = decades(spent)
         left, right = canvas.panels(
             Panel(
@@ -66,29 +66,26 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
                 "Performance profile",
                 "within this factor of the best",
                 "share of the problems",
-                (0.97, end),
+                (end**-0.04, end),
                 (-0.03, 1.05),
                 "x",
             ),
             legend={looks[method]: str(method) for method in methods} | {"replaced": "not solved"},
         )
         for order, method in enumerate(methods):
-            look, good = looks[method], solved[order]
+            look, good, marker = looks[method], solved[order], _MARKERS[order % len(_MARKERS)]
             shift = (order + 0.5) / len(methods) - 0.5  # ties stay visible
             places = np.arange(len(problems)) + (0.85 if boxed else 0.5) * shift
             counts = np.nan_to_num(spent[order], nan=heights[1] / 1.3)
-            left.dot(
-                look,
-                places,
-                np.where(good | np.isfinite(spent[order]), counts, np.nan),
-                _MARKERS[order % 7],
-                8,
-            )
+            left.dot(look, places, np.where(good | np.isfinite(spent[order]), counts, np.nan), marker, 8)
             left.line("replaced", places[~good], counts[~good], markersize=12, label=f"{method}: not solved")
             factors = np.r_[1, np.sort(ratios[order][good]), end]
             shares = (ratios[order] <= factors[:, None]).mean(axis=1)
             width = 1.8 + 1.8 * (1 - (order + 1) / len(methods))  # a curve under another shows at its sides
             right.line(look, np.repeat(factors, 2)[1:], np.repeat(shares, 2)[:-1], linewidth=width)
+            right.dot(
+                look, factors[1:-1], shares[1:-1], marker, 7
+            )  # ties each mark to its line in the legend
         trim_legend(canvas)
         return _tally(methods, solved, (ratios == 1).sum(axis=1))
 

@@ -119,7 +119,7 @@ def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
 
 
 def before_and_after(steps: Mapping[str, Any]) -> Explorer:
-    """Rows (δ, δ₊) for one direction at a time, beside δ₊/δ² for them all. It opens on the last."""
+    """Rows (δ, δ₊) for one direction at a time, beside δ₊/δ² for them all. It opens on the first."""
     pairs = {label: np.array(each, dtype=float).reshape(-1, 2) for label, each in steps.items()}
     ratios = {label: each[:, 1] / each[:, 0] ** 2 for label, each in pairs.items()}
     largest = {label: each[np.isfinite(each)].max(initial=0) for label, each in ratios.items()}
@@ -137,14 +137,16 @@ def before_and_after(steps: Mapping[str, Any]) -> Explorer:
         for power, words in ((1, "δ₊ = δ"), (2, "δ₊ = δ²")):
             cloud.line("bound", ends, ends**power, label=words)
             cloud.text(words, 2.5 * ends[0], (2.5 * ends[0]) ** power, "right", "bottom")
-        cloud.dot(styles[direction], *pairs[direction].T, size=6, markeredgewidth=0)
+        cloud.dot(
+            styles[direction], pairs[direction][:, 0], pairs[direction][:, 1], size=6, markeredgewidth=0
+        )
         columns.horizontal("bound", 1, label="δ₊ = δ²")
         for place, (label, each) in enumerate(ratios.items()):
             spread = np.linspace(-0.25, 0.25, each.size)
             columns.dot(styles[label], place + spread, each, size=5, markeredgewidth=0)
         return f"The largest δ₊/δ² is {'; '.join(f'{label}: {most:.2f}' for label, most in largest.items())}."
 
-    menu = choice("direction", list(pairs)[-1], {label: label for label in pairs})
+    menu = choice("direction", next(iter(pairs)), {label: label for label in pairs})
     alt = "One direction's steps lie along a line of slope 2, beside every direction's ratios of δ₊ to δ²."
     return Explorer("before-and-after", alt, {"direction": menu}, draw)
 
