@@ -108,3 +108,4 @@ def test_slides_hold_the_lesson_without_its_exercises(lesson):
             assert slide == "skip"
         assert "solution" in tags or "<summary>Solution" not in cell["source"]
         assert slide != "skip" or "explorers." not in cell["source"] or tags
+        assert slide in ("skip", "-") or cell.get("outputs", True), "a slide would be blank"

@@ -116,6 +116,8 @@ class PathFilm:
                 pen, stage.view, int(np.abs(np.log(self.targets[0] / np.median(self.targets[0]))).argmax())
             )
             pen.points(self.style, stage.seen(self.path))
+        if (np.abs(stage.seen(aim) - stage.view.optimum) < 0.04 * np.ptp(pen.limits, axis=1)).all():
+            pen.points("optimum", stage.view.optimum, markersize=32)  # large enough to show round the target
         pen.points("target", stage.seen(aim), markersize=12)
         stage.draw_route(pen, "iterates", points, now, linewidth=1.0)
         pen.points("point", stage.seen(points[now]), markersize=7)
@@ -125,10 +127,10 @@ class PathFilm:
 
     def _saw_panel(self, step: int) -> Panel:
         end = max(min(_TEETH, self.steps), step, 3)
-        top = 1.15 * max(self.tau, min(self.worst, 6 * self.tau))
-        return Panel(
-            "Proximity", "Newton step", "δ", (max(end - _TEETH, 0) - 0.4, end + 0.4), (0, top), width=0.8
-        )
+        first = max(end - _TEETH, 0)
+        teeth = self.saw[2 * first : 2 * step + 1]
+        top = 1.15 * teeth[np.isfinite(teeth)].max(initial=max(self.tau, min(self.worst, 6 * self.tau)))
+        return Panel("Proximity", "Newton step", "δ", (first - 0.4, end + 0.4), (0, top), width=0.8)
 
     def _draw_saw(self, pen: Pen, latest: int) -> None:
         pen.horizontal("bound", self.tau, label="τ")

@@ -19,8 +19,6 @@ from qpkit.explorers._convergence import or_convergence
 from qpkit.explorers._films import BEATS, PathFilm
 from qpkit.explorers._runners import direction_control
 from qpkit.explorers._stage import Stage
-from qpkit.figures.canvas import Panel
-from qpkit.figures.pen import Pen
 from qpkit.methods import solve
 from qpkit.methods.proximity import PRESETS, proximity
 from qpkit.problem import QP
@@ -28,22 +26,6 @@ from qpkit.result import Result
 
 _FALL = 1e-3  # a run ends when its target is this share of the first
 _ALT = "Iterates follow a path; their products chase a moving target; δ rises and falls in a sawtooth."
-
-
-class _Film(PathFilm):
-    """Keeps in view what a target that runs far ahead of the iterates would hide."""
-
-    def _saw_panel(self, step: int) -> Panel:
-        panel = super()._saw_panel(step)
-        teeth = self.saw[2 * max(int(panel.xlim[0]), 0) : 2 * step + 1]
-        tallest = float(teeth[np.isfinite(teeth)].max(initial=0))
-        return panel._replace(ylim=(0, max(panel.ylim[1], 1.15 * tallest)))
-
-    def _draw_route(self, pen: Pen, aim: Vector, now: int, last: str) -> None:
-        optimum = self.stage.view.optimum
-        if (np.abs(self.stage.seen(aim) - optimum) < 0.04 * np.ptp(pen.limits, axis=1)).all():
-            pen.points("optimum", optimum, markersize=32)  # large enough to show round the target
-        super()._draw_route(pen, aim, now, last)
 
 
 def _controls(
@@ -119,7 +101,7 @@ def central_path(
 
     def run(theta: float, tau: float, adaptive: bool, follow: bool = False) -> Any:
         options = {"tau": tau, "damping": False, **_start(stage, target)}
-        film = _Film(
+        film = PathFilm(
             stage, _solve(stage, "central-path", target, theta, adaptive, **options), tau, {}, follow
         )
         return film.steps, film.draw, BEATS
@@ -170,7 +152,7 @@ def powered_path(
             psi=psi,
             **_start(stage, target),
         )
-        film = _Film(stage, result, tau, {"psi": psi}, follow)
+        film = PathFilm(stage, result, tau, {"psi": psi}, follow)
         return film.steps, film.draw, BEATS
 
     return stage.animation(
@@ -259,7 +241,7 @@ def weighted_path(
             x = stage.centre(target)
             start = {"x0": x, "z0": target / stage.form.slack(x)}
         result = _solve(stage, "weighted-path", target, theta, adaptive, tau=tau, **start)
-        film = _Film(stage, result, tau, {"power": thesis.power}, follow, True, state.dragged)
+        film = PathFilm(stage, result, tau, {"power": thesis.power}, follow, True, state.dragged)
         return film.steps, film.draw, BEATS
 
     return stage.animation("weighted-path", _ALT, controls, run, on_reset=state.reset, main="ratio")
