@@ -6,7 +6,7 @@ from lessons import run
 from pytest import approx
 from scipy.integrate import quad
 
-from qpkit import ProblemError, explorers, newton_line, planar, steps
+from qpkit import ProblemError, explorers, newton_line, papers, planar, steps
 from qpkit.steps import Line
 
 
@@ -107,6 +107,7 @@ def test_four_times_the_walls_doubles_the_majorants_steps(names):
 
 def test_the_papers_experiment(names):
     rows = names["panel"].rows
+    assert {each.options["tolerance"] for each in papers.experiments("chaghoub", "IV")} == {1e-5}
     majorant, search = (
         [row for row in rows if row.cell.method == name] for name in ("majorant", "line-search")
     )

@@ -6,7 +6,7 @@ import sympy as sp
 from lessons import run
 from pytest import approx
 
-from qpkit import QP, ProblemError, explorers, newton_line, steps
+from qpkit import QP, ProblemError, explorers, newton_line, papers, steps
 from qpkit.steps import Line
 
 LINE = Line([0.9, 0.3, -0.2])
@@ -120,6 +120,8 @@ def test_asking_only_for_progress_stalls(names):
     assert (lengths[5:-1] / lengths[6:] > 40).all() and (gains > 0).all()
     assert (gains < 0.09).argmax() == 6
     assert all(line.decrement_squared > 0.5 and line.S < 0 for line in lines[5:])
+    sums = np.array([line.S for line in lines[5:]])
+    assert (sums[1:] / sums[:-1] < 1 / 40).all()
 
 
 def test_no_weight_suits_a_whole_run(names):
@@ -139,6 +141,7 @@ def test_the_papers_experiment(names):
         for name in ("minorant", "line-search", "exact")
     }
     assert len(rows["exact"]) == 3
+    assert {each.options["tolerance"] for each in papers.experiments("leulmi", 4)} == {1e-5}
     for minorant, search, exact in zip(*rows.values(), strict=True):
         assert exact.iterations < minorant.iterations < search.iterations
         assert minorant.replaced > minorant.iterations / 2

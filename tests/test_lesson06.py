@@ -109,5 +109,6 @@ def test_the_curve_with_the_exact_step_crosses_g(names):
     assert "y runs from −0.452 to 1.05." in explorers.family(names["pentagon"]).caption
     assert (line.y.min(), line.y.max()) == approx((-0.452, 1.05), abs=0.005)
     assert line.family_step(0.45) == approx(steps.exact(line), abs=0.01)
+    assert 0.45 / line.norm == approx(0.29, abs=0.005)
     near, far = np.array([0.05, 0.99]) * line.alpha_hat
     assert line.family(near, 0.45) > line.G(near) and line.family(far, 0.45) < line.G(far)
