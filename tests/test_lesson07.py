@@ -185,3 +185,10 @@ def test_the_secant_by_hand_and_its_table():
     for eta, row in {20: [1.67, 1.79, 4.55], 2: [1.53, 2.13, 3.02], 0.2: [1.28, 1.91, 2.0]}.items():
         _, line = qpkit.weighted_newton_line(problem, [1.0, 3.0], eta)
         assert [steps.exact(line), steps.two_log(line), line.alpha_hat] == approx(row, abs=5e-3)
+
+
+def test_on_the_rail_the_slope_is_minus_the_curvature():
+    hessian, gradient, row = 2 * np.eye(2), np.array([0.0, -1.0]), np.ones((1, 2))
+    system = np.block([[hessian, -row.T], [row, np.zeros((1, 1))]])
+    d = np.linalg.solve(system, [*-gradient, 0])[:2]
+    assert np.allclose([gradient @ d, d @ hessian @ d], [-1 / 4, 1 / 4])

@@ -186,3 +186,12 @@ def test_the_answers_to_the_predictions():
     errors = interpolant(places, 0.5, [-1, 0.5, 13 / 9]) - 1 / (1 + places / 2)
     assert places[errors < -1e-12].tolist() == [1]
     assert "at 0.872 of" in explorers.picture("greedy-step", crowd=1).caption
+
+
+def test_radaus_third_node_changes_the_count_but_not_the_step():
+    caption = explorers.picture("nodes", [-1.0, 0.5, 13 / 9]).caption
+    assert "promises nothing" in caption and "Its step is 0.737." in caption
+
+
+def test_the_matched_curve_of_the_example_is_a_floor_as_one_node():
+    assert "is a floor" in explorers.picture("nodes", [3.0]).caption
