@@ -173,3 +173,18 @@ def test_the_quoted_log_is_clarabels(names):
         for log in (text, solver.get_print_buffer())
     )
     assert quoted.shape == (8, 8) and np.allclose(quoted, printed, rtol=0.02, atol=1e-14)
+
+
+def test_one_step_frees_the_lopsided_point():
+    x, y = np.array([1, 0.001]), np.zeros(1)
+    problem = np.zeros((2, 2)), x, np.ones((1, 2)), np.array([x.sum()])
+    x, y, z = mehrotra_step(problem, x, y, x)
+    assert np.allclose(x * z, [0.01, 0.99], atol=1e-3)
+    assert predictor(problem, x, y, z)[0] < 0.01**3
+
+
+def test_from_outside_the_gap_can_fall_faster_than_the_residual(names):
+    _, _, A, b = problem = names["problem"]
+    x = np.array([7, 4.5, 1, 1, 1])
+    new_x, _, new_z = wide_step(problem, x, np.zeros(3), 10 / x, 0.1, 0.1)
+    assert new_x @ new_z / 50 < np.linalg.norm(b - A @ new_x) / np.linalg.norm(b - A @ x)

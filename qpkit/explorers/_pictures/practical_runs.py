@@ -56,7 +56,7 @@ def wide_steps(wide_step: Callable[..., Any], *, sigma: float = 0.1, gamma: floa
 
     alt = "A few long steps cross the pentagon. Their products spread out, but stay above a floor."
     controls = {
-        "sigma": slider("cut σ", sigma, 0.01, 0.8, 0.01),
+        "sigma": slider("share kept σ", sigma, 0.01, 0.8, 0.01),
         "gamma": slider("floor γ", gamma, 0.01, 0.99, 0.01),
     }
     return Explorer("wide-steps", alt, controls, draw)
