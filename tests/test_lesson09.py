@@ -178,3 +178,8 @@ def test_the_panel_reruns_the_chapter():
     for table in ("2.5", "2.8"):
         rows = explorers.rerun("moussaoui", table, sizes=1, epsilon=1e-4).rows
         assert all(row.cell.iterations > 2 * row.iterations for row in rows)
+
+
+def test_only_example_4_has_its_optimum_on_a_wall():
+    optima = [qpkit.solve(papers.problem(f"thesis-{number}")).x for number in (1, 2, 4)]
+    assert [(x < 1e-4).sum() for x in optima] == [0, 0, 2]

@@ -83,6 +83,7 @@ def test_the_awkward_start():
     start = {key: names[key] for key in ("x0", "y0", "z0")} | {"stop": "target", "damping": False}
     theirs = qpkit.solve(names["pentagon"], "weighted-path", theta=0.12, tolerance=1e-6, **start)
     assert theirs.iterations == 76 and np.allclose([entry[0] for entry in names["history"]], theirs.trace.x)
+    assert theirs.trace.gap[-1] < 1e-6
     products = names["omega0"] ** 2
     assert delta(names["omega0"], products / (2**0.5 * products.max())) > 1
 
@@ -175,6 +176,15 @@ def test_long_steps_help_a_bold_cut_and_zigzag_with_a_timid_one():
     assert "19 steps with the cap, and 11 without" in picture.caption and "is 1.35" in picture.caption
     gaps = next(m.points[:, 1] for m in picture.set(theta=0.1).scene.sheets[0].marks if m.style == "second")
     assert (np.diff(gaps) > 0).sum() > 3 and "93 steps with the cap, and 93 without" in picture.caption
+
+
+def test_long_steps_throw_some_products_from_side_to_side_of_their_targets():
+    start = papers.start("thesis-4")
+    options = {"theta": 0.1, "damping": 0.9, "stop": "products", "tolerance": 1e-8, "capped": False, **start}
+    trace = qpkit.solve(papers.problem("thesis-4"), "weighted-path", **options).trace
+    targets = np.outer(0.81 ** np.arange(len(trace.x)), start["x0"] * start["z0"])
+    above = (trace.x * trace.z > targets)[20:]
+    assert (above[1:] != above[:-1]).any(axis=1).all()
 
 
 def test_the_printed_counts_are_left_as_a_puzzle():
