@@ -171,3 +171,27 @@ def test_the_deepest_cut_that_the_stand_in_survives(names):
     options = {"psi": names["directions"]["mine"], "damping": False, "x0": [1], "z0": [1]}
     ends = [solve(names["smallest"], "central-path", theta=theta, **options).status for theta in (0.86, 0.87)]
     assert ends == ["optimal", "left-orthant"] and says(f"1/{np.exp(2):.2f} = {1 - np.exp(-2):.3f}")
+
+
+def test_the_slope_test_and_the_formula_that_it_gives(names):
+    def slope(line, alpha):
+        walls = np.sum(alpha * line.y**2 / (1 + alpha * line.y))
+        return -line.decrement_squared + line.kappa * alpha + walls
+
+    bowl = names["openings"]["the bowl is steep"]
+    assert slope(bowl, 0.4) == pytest.approx(-2) and says("$-14 + 4 + 8 = -2$")
+    assert (bowl.G(0.4 + 1e-6) - bowl.G(0.4 - 1e-6)) / 2e-6 == pytest.approx(-2)
+    for line in names["all_lines"]:
+        whole, fall = line.decrement_squared, max(0, -line.y.min())
+        rest = whole - np.sum(line.y[line.y < 0] ** 2)
+        alpha = np.roots([rest * fall if rest > 1e-12 * whole else 0, -whole * (1 + fall), whole]).real.min()
+        assert names["one_line"](line) * (1 - 1e-9) <= alpha < line.alpha_hat
+        assert slope(line, alpha) <= 1e-8 * whole
+        assert names["score"](lambda _, step=alpha: step, line) >= 1 - 1e-9
+
+
+def test_only_one_lead_of_the_stand_in_lasts(names):
+    totals = {row["rule"]: row["steps"] for row in names["summary"].records()}
+    assert totals["tight-majorant"] - totals["mine"] == 1
+    (_, won, _, lost, chance), (_, wins, _, losses, other_chance) = names["duels"]
+    assert won > lost and wins < losses and float(chance) < 0.05 < float(other_chance)
