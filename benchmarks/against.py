@@ -1,8 +1,9 @@
 """Today's solvers against an earlier commit's, in turns: python -m benchmarks.against COMMIT [FOLDER]
 
-FOLDER holds the Maros–Mészáros `.mat` files. The ratios are of processor time.
+FOLDER holds the Maros–Mészáros `.mat` files. The ratios are of processor time, on one thread.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -40,11 +41,12 @@ def main(commit: str, folder: str = "") -> None:
         subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
         command = [sys.executable, "-c", WORKER, str(Path(folder).resolve())]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-        workers = [subprocess.Popen(command, cwd=place, **pipes) for place in (ROOT, earlier)]
+        alone = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # an idle thread spins, and would be counted
+        workers = [subprocess.Popen(command, cwd=place, env=alone, **pipes) for place in (ROOT, earlier)]
         groups: dict[str, list[tuple[bool, float]]] = {}
         for index in range(min(int(worker.stdout.readline()) for worker in workers)):
             answers = []
-            for worker in 5 * workers:
+            for worker in 9 * workers:
                 print(index, file=worker.stdin)
                 answers.append(worker.stdout.readline().split("|"))
             now, then = (min(float(answer[2]) for answer in answers[side::2]) for side in (0, 1))

@@ -36,7 +36,7 @@ class BarrierNewton:
     """Newton's method for objective − Σρᵢ ln sᵢ. It finds a direction d at x, and `move` follows it."""
 
     def __init__(self, form: SlackForm, x: Vector) -> None:
-        self.form, self.x = form, x
+        self.form, self.x, self._size = form, x, 0.0
         self.w = np.zeros(form.rhs.size)
         self._system: NewtonSystem | None = None
         self.has_centre = False  # whether the run has shown that the barrier has a minimiser
@@ -61,7 +61,7 @@ class BarrierNewton:
             raise RoundingError("a slack has sunk into rounding error, or x has run away")
         w = np.concatenate([self.w[:p], rho / s])
         self.barrier_gradient = self._gradient - form.M_transposed @ w
-        self._refuse_to_linger(float(np.sum(rho)), s, w)
+        self._refuse_to_linger(rho.sum() if isinstance(rho, np.ndarray) else rho, s, w)
         miss[p:] = 0  # what is left steers rounding error back to Ax = b
         self._system.balance(self.x, w)
         self._system.factor(s * s / rho)
@@ -82,7 +82,7 @@ class BarrierNewton:
         x = self.x + alpha * self.d
         if not (self.form.slack(x) > 0).all():
             raise RoundingError("a slack has sunk into rounding error")
-        self.x = x
+        self.x, self._size = x, 0.0
         self.objective, self._gradient = self.form.evaluate(x)
 
     def direction(self, eta: float) -> Line:
@@ -104,4 +104,5 @@ class BarrierNewton:
 
     def size(self) -> float:
         """What the gap is relative to: max(1, |q|), for ordinary data."""
-        return self.form.size(self.objective, self.x)
+        self._size = self._size or self.form.size(self.objective, self.x)
+        return self._size

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
-from qpkit._numerics.checks import Matrix, RoundingError, Vector, dense
+from qpkit._numerics.checks import Matrix, RoundingError, Vector, dense, entries
 
 Solver: TypeAlias = Callable[[Vector], Vector]
 _RELUCTANCE = 2.0**-40
@@ -22,7 +22,7 @@ def symmetric_product(Q: Matrix, x: Vector) -> Vector:
     if isinstance(Q, np.ndarray) and x.size > 90:
         # numpy and scipy each bring a pool of threads, and calling them in turn makes both slow.
         return blas.dsymv(1.0, Q.T, x)
-    return Q @ x
+    return Q.dot(x)
 
 
 def is_positive_definite(Q: Matrix, shift: Vector) -> bool:
@@ -134,7 +134,7 @@ class BlockCholesky:
     def __init__(self, Q: Vector, rows: Matrix, equalities: int) -> None:
         self._Q, self._rows, self._columns = Q, rows, rows.T.tocsr()
         self._A, self._G = dense(rows[:equalities]), rows[equalities:]
-        self._G_transposed = self._G.T.tocsr()
+        self._G_transposed, self._G_weighted = self._G.T.tocsr(), self._G.copy()
         self._G_dense = dense(self._G) if self._G.nnz > 0.05 * np.prod(self._G.shape) else None
         self._work = np.empty(Q.shape, order="F")
 
@@ -151,8 +151,9 @@ class BlockCholesky:
         if self._G_dense is not None:
             H = blas.dsyrk(1.0, self._G_dense.T * np.sqrt(weights), 1.0, H, lower=True, overwrite_c=True)
         elif weights.size:
-            folded = (self._G_transposed @ self._G.multiply(weights[:, None])).tocoo()
-            H[folded.row, folded.col] += folded.data
+            self._G_weighted.data = self._G.data * np.repeat(weights, np.diff(self._G.indptr))
+            rows, columns, values = entries(self._G_transposed @ self._G_weighted)
+            H[rows, columns] += values
         L = _cholesky(H)
         if p:
             half = blas.dtrsm(1.0, L, self._A.T, lower=True)

@@ -23,9 +23,13 @@ from qpkit.result import Residuals
 
 class SlackForm(Layout):
     @cached_property
+    def _curvature(self) -> Vector:
+        return self.Q.diagonal()
+
+    @cached_property
     def _units(self) -> tuple[float, float]:
         """What counts as a length and a slope of size 1: that is 1, unless all the data are smaller."""
-        curvature, cost = float(self.Q.diagonal().max()), self.cost
+        curvature, cost = float(self._curvature.max()), self.cost
         length = largest(self.rhs / self.row_sizes) or (cost / curvature if curvature else 0.0)
         length = min(1.0, length or 1.0)
         return length, min(1.0, max(cost, curvature * length) or 1.0)
@@ -33,7 +37,7 @@ class SlackForm(Layout):
     @cached_property
     def _own(self) -> tuple[Vector, Vector, Vector]:
         """Each variable's own length and slope, and the size below which a row's error counts for nothing."""
-        length, curvature = self._units[0], self.Q.diagonal()
+        length, curvature = self._units[0], self._curvature
         own = lengths(self.M, self.rhs, self.c, curvature, length)
         rows = np.minimum(length * np.minimum(self.row_sizes, 1), 10 * (self._magnitudes[1] @ own))
         return own, np.abs(self.c) + curvature * own, rows
@@ -44,7 +48,7 @@ class SlackForm(Layout):
         if penned.size:  # what matters of such a variable is its place in its pen, not its distance from 0
             reach[penned] = (self.qp.ub - self.qp.lb)[penned]
             slopes[penned] = np.abs(self.evaluate(x)[1][penned])
-        parts, (weak, curvature) = reach * (slopes + self.Q.diagonal() * reach), self._hidden_curvature
+        parts, (weak, curvature) = reach * (slopes + self._curvature * reach), self._hidden_curvature
         if weak.size:  # variables that share a penalty share its length, and its rounding error
             hidden = curvature @ np.maximum(np.abs(x), reach / self.n)[weak] ** 2
             parts = np.append(parts, max(hidden, 1e-13 * parts.sum()))
@@ -53,7 +57,7 @@ class SlackForm(Layout):
 
     @cached_property
     def _hidden_curvature(self) -> tuple[Any, Vector]:
-        return hidden_curvature(self.Q)
+        return hidden_curvature(self.Q, self._curvature)
 
     @cached_property
     def _penned(self) -> Any:

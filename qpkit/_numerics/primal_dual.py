@@ -38,8 +38,8 @@ class Point:
         self.products = s * self.z
         self.gap = float(s.dot(self.z))
         self.objective, self._gradient = form.evaluate(x)
-        self.dual_residual = form.M_transposed @ w - self._gradient
-        self.primal_residual = form.rhs - form.M @ x
+        self.dual_residual = form.M_transposed.dot(w) - self._gradient  # on small arrays, quicker than @
+        self.primal_residual = form.rhs - form.M.dot(x)
         self.primal_residual[form.equalities :] += s
         self.misses = largest(self.primal_residual), largest(self.dual_residual)
         self._factorised = False

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from qpkit._numerics.checks import Matrix, Vector, dense, entries
+from qpkit._numerics.checks import Matrix, Vector, entries
 
 ROUNDING = 2e-15  # of a sum, relative to the magnitudes of its terms
 _JUMP = 1e4  # parts of the objective this far apart in size are on different scales
-_SAMPLE = 150  # so many variables show a hidden curvature, at a cost that a solve does not notice
+_SAMPLE = 60  # so many variables show a hidden curvature, at a cost that a solve does not notice
 
 
 def _least(places: Any, values: Vector, size: int) -> Vector:
@@ -47,21 +47,30 @@ def finest_part(parts: Vector) -> tuple[float, bool]:
     return float(parts[: jumps[0] + 1 if jumps.size else None].sum()), bool(jumps.size)
 
 
-def hidden_curvature(Q: Matrix) -> tuple[Any, Vector]:
+def hidden_curvature(Q: Matrix, diagonal: Vector) -> tuple[Any, Vector]:
     """The variables with a curvature far below their own once the others may follow, and that curvature.
 
     A tiny covariance under a penalty on Σx has one. Q's diagonal hides it, and Cholesky's pivots show it.
     """
-    diagonal = Q.diagonal()
     curved = np.flatnonzero(diagonal > 0)[:_SAMPLE]
     if curved.size > 1:
-        block = dense(Q[curved])[:, curved]
-        factor, failed = lapack.dpotrf(block, lower=True, clean=False)
+        factor, failed = lapack.dpotrf(_block(Q, curved), lower=True, clean=False)
         shares = factor.diagonal() ** 2 / diagonal[curved]
-        if not failed and shares.min() > 1e-13 and finest_part(shares)[1]:  # under 1e-13 it may be rounding
+        if not failed and 1e-13 < shares.min() < 1 / _JUMP and finest_part(shares)[1]:  # less may be rounding
             weak = shares < 1 / _JUMP
             return curved[weak], (shares * diagonal[curved])[weak]
     return curved[:0], diagonal[:0]
+
+
+def _block(Q: Matrix, kept: Any) -> Vector:
+    """These rows and columns, dense. scipy's indexing would take as long as a Newton step."""
+    if isinstance(Q, np.ndarray):
+        return Q[kept[:, None], kept]
+    place, block = np.full(Q.shape[0], kept.size), np.zeros((kept.size + 1, kept.size + 1))
+    place[kept] = np.arange(kept.size)
+    rows, columns, values = entries(Q)
+    block[place[rows], place[columns]] = values
+    return block[:-1, :-1]
 
 
 def balanced_units(matrix: Matrix) -> Vector:
