@@ -28,12 +28,15 @@ def _execute(notebook: Any, path: Path) -> None:
         coalesce_streams=True,
         resources={"metadata": {"path": str(path.absolute().parent)}},
     )
-    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    manager = client.create_kernel_manager()
+    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
     client.owns_km = True
     environment = os.environ | {"QPKIT_STORE_ANIMATIONS": "1"}
     with tempfile.TemporaryDirectory() as empty:
         if path.resolve().parent == copies.LESSONS:  # the course's own lessons show no one's own solver
             environment["QPKIT_MY_SOLVER"] = str(Path(empty, "my_solver.py"))
+        if os.name == "posix" and len(empty) < 90:  # the kernel warns of TCP, and a socket's path is short
+            manager.transport, manager.ip = "ipc", str(Path(empty, "kernel"))
         client.execute(env=environment)
 
 
