@@ -266,10 +266,10 @@ def test_the_drawn_forces_cancel(qp):
 @pytest.mark.parametrize(
     ("qp", "words"),
     [
-        (QP(np.eye(2), [1, 1], G=[[-1, -1]], h=[-1]), "Active: wall 1 with z = 1.5."),
-        (QP(np.eye(2), [-3, -3], G=[[0, 0], [1, 1]], h=[1, 2], lb=0), "Active: wall 1 with z = 2."),
+        (QP(np.eye(2), [1, 1], G=[[-1, -1]], h=[-1]), "Pushing: wall 1 with z = 1.5."),
+        (QP(np.eye(2), [-3, -3], G=[[0, 0], [1, 1]], h=[1, 2], lb=0), "Pushing: wall 1 with z = 2."),
         (QP(np.eye(2), [-3e-6, 1e-6], lb=0, ub=1e-6), "wall 2 with z = 1e−06, wall 3 with z = 2e−06."),
-        (QP(np.eye(2), [-1, 0], lb=0), "The optimum is (1, 0), where q = −0.5.\nActive: none."),
+        (QP(np.eye(2), [-1, 0], lb=0), "The optimum is (1, 0), where q = −0.5.\nPushing: none."),
     ],
 )
 def test_the_walls_that_push_are_named_at_any_scale(qp, words):

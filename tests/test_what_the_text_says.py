@@ -18,7 +18,7 @@ def explorer(name):
     [
         ("convexity", {"coupling": 1.4}, "Convex"),
         ("convexity", {"coupling": 1.45}, "Not convex"),
-        ("optimality", {"c1": 1.0}, "Active: none"),
+        ("optimality", {"c1": 1.0}, "Pushing: none"),
         ("barrier_contours", {"eta": 0.01}, "0.00997 above the optimum, and the bound is mη = 0.05"),
         ("newton_step", {"eta": 0.2}, "leaves the region"),
         ("newton_step", {"eta": 0.55}, "wall at α = 1: wall 3"),

@@ -86,7 +86,7 @@ def _draw_thesis_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
         joined = xlabel != "start" and len(set(places)) == len(places)
         look: dict[str, Any] = {
             "marker": "o",
-            "markersize": 5,
+            "markersize": 7 if lone_dots else 5,
             "linewidth": 1.3,
             "linestyle": "-" if joined else "none",
         }

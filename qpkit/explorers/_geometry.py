@@ -96,7 +96,7 @@ def optimality(
         shown = numbers(
             (stage.project if stage.drawn else np.asarray)(x * (np.abs(x) > 1e-5 * min(usual, 1)))
         )
-        return f"The optimum is {shown}, where q = {number(stage.best)}.\nActive: {pushes or 'none'}."
+        return f"The optimum is {shown}, where q = {number(stage.best)}.\nPushing: {pushes or 'none'}."
 
     alt = "At the optimum the pull downhill and the walls' pushes cancel. Bars give slacks and multipliers."
     return stage.explorer("optimality", alt, stage.cost_sliders(c1, c2), draw)

@@ -89,7 +89,7 @@ def extreme_set() -> Explorer:
         right.bars("third-bar", places, np.full(3, total))
         right.bars("second-bar", places, 1.25 * largest**2)
         right.bars("bar", places, largest**2)
-        return "The black dots are the other four numbers. When they have no spread left, the largest is 0.8."
+        return "The plain dots are the other four numbers. When they have no spread left, the largest is 0.8."
 
     alt = "As one number rises, four others draw together until they meet, and their spread shrinks to zero."
     return Explorer("extreme-set", alt, {}, draw)
