@@ -18,6 +18,7 @@ dependencies:
   - nbformat>=5.9
   - jupyter_client>=8.4
   - jupyter_core>=5.4
+  - jupyter_server>=2.12
   - pip
   - pip:
       - --editable .

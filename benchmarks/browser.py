@@ -61,7 +61,9 @@ MOVES = """async root => {
 }"""
 # Sweeps along the track for two seconds, and gives the time from the last move to the last picture.
 DRAG = """async root => {
-    const handle = root.querySelector(SLIDER)
+    const handles = [...root.querySelectorAll(SLIDER)]
+    const smooth = handle => handle.closest('.noUi-target').noUiSlider.options.step !== 1
+    const handle = handles.find(smooth) ?? handles[0]
     const track = handle.closest('.noUi-target').getBoundingClientRect()
     const start = handle.getBoundingClientRect()
     const mouse = (type, clientX) => handle.dispatchEvent(new MouseEvent(type, {
@@ -77,9 +79,9 @@ DRAG = """async root => {
     }
     const stopped = performance.now()
     mouse('mouseup', track.x)
-    await pause(1500)
+    await pause(1000)
     watcher.disconnect()
-    return last - stopped
+    return Math.max(0, last - stopped)
 }"""
 PLAY = """async root => {
     let frames = 0, last
@@ -110,7 +112,7 @@ def frame_rate(explorer: Any) -> float:
 
 
 def time_lesson(page: Any, lesson: str) -> tuple[list[list[Any]], list[Any]]:
-    """A row for each explorer, and one for the lesson. Its slowest explorer is also dragged."""
+    """A row for each explorer, and one for the lesson. Its slowest explorer is also dragged, five times."""
     sources = [cell["source"] for cell in cells(lesson, "code")]
     loading = seconds(lambda: browser.open_cells(page, *sources, EMPTY, name=f"timed-{lesson}"))
     page.wait_for_selector("#empty", state="attached")
@@ -128,12 +130,13 @@ def time_lesson(page: Any, lesson: str) -> tuple[list[list[Any]], list[Any]]:
     lag = None
     if moves:
         slowest, _, trip = max(moves, key=lambda move: move[1] / move[2])
-        lag = f"{measure(slowest, DRAG) / trip:.1f}"
+        lag = f"{median(measure(slowest, DRAG) for _ in range(5)) / trip:.1f}"
     return rows, [lesson, f"{loading:.1f}", lag or "", round(min(rates)) if rates else ""]
 
 
 if __name__ == "__main__":
     chosen = [lesson for lesson in LESSONS if lesson.startswith(tuple(sys.argv[1:]) or "")]
+    del browser.SETTINGS["notebook-extension/tracker"]  # cells are rendered as they are for a student
     with tempfile.TemporaryDirectory() as home, browser.lab_page(Path(home)) as page:
         page.evaluate(HELPERS)
         results = [time_lesson(page, lesson) for lesson in chosen]

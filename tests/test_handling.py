@@ -165,6 +165,25 @@ def test_a_fast_drag_builds_no_backlog(notebook):
     assert ask(toy, "len(drawn)") == before + 2  # the first move and the last
 
 
+def test_a_slider_let_go_in_mid_flight_is_drawn_where_it_was_left(notebook):
+    toy = shown(notebook, "toy")
+    before = ask(toy, "len(drawn)")
+    toy.locator(".noUi-handle").first.evaluate(
+        """handle => {
+            const {x, y} = handle.getBoundingClientRect()
+            const mouse = (type, by) => handle.dispatchEvent(
+                new MouseEvent(type, {clientX: x + by, clientY: y, bubbles: true, buttons: 1}))
+            mouse('mousedown', 0)
+            for (let by = 10; by < 900; by += 10) mouse('mousemove', by)
+            mouse('mouseup', 900)
+        }"""
+    )
+    expect(toy).to_contain_text("θ is 1.0000.")
+    assert ask(toy, "len(drawn)") == before + 2
+    toy.locator(".noUi-handle").first.press("ArrowLeft")  # and later pictures are not held back
+    expect(toy).to_contain_text("θ is 0.9")
+
+
 def test_hovering_gives_a_name_and_numbers(notebook):
     toy = shown(notebook, "toy")
     toy.page.mouse.move(*browser.centre(toy.locator("[data-style=G] path")))

@@ -32,7 +32,10 @@ def launch(folder: Path, options: list[str]) -> None:
     from jupyter_core.application import NoStart
     from jupyterlab.labapp import LabApp
 
+    from qpkit.course.connection import send_promptly
+
     with collecting_scenes(), contextlib.suppress(NoStart):
         server = LabApp.initialize_server(argv=lab_arguments(folder, options))
         server.contents_manager.register_pre_save_hook(store_pictures)
+        send_promptly(server.web_app.settings)
         server.start()

@@ -135,6 +135,9 @@ class Live:
         if kind == "drag":
             if any(details["handle"] in sheet.moves for sheet in explorer._frame.scene.sheets):
                 explorer.drag(details["handle"], *details["place"])
+        elif kind == "slide":  # ipywidgets sends the same value, but only after its last move is answered
+            moved = next(slider for slider in self._sliders if slider.model_id == details["slider"])
+            moved.value = details["value"]
         elif kind == "turn":
             explorer._view = tuple(details["view"])
             self.leave_scene()

@@ -79,6 +79,7 @@ export function listenToPointer(stage) {
   svg.addEventListener("lostpointercapture", (event) => {
     if (event.target !== svg) return;
     drag = undefined;
+    stage.actions.drop?.();
     svg.classList.remove("qpkit-dragging");
     stage.fit();
   });

@@ -19,8 +19,9 @@ const REST = 350; // milliseconds without a change, before the rest of a new run
 class Requests {
   /** @type {Map<string, object>} */
   #waiting = new Map();
-  /** @type {string | undefined} */
-  #flying;
+  /** @type {string[]} */
+  #flying = [];
+  hurried = false;
   #model;
   #unheard;
 
@@ -41,23 +42,34 @@ class Requests {
     if (kind === "reset") this.#waiting.clear();
     this.#waiting.delete(kind);
     this.#waiting.set(kind, details);
-    if (!this.#flying) this.next();
+    if (!this.#flying.length) this.#dispatch();
   }
 
   /** @param {string} kind */
   has(kind) {
-    return this.#flying === kind || this.#waiting.has(kind);
+    return this.#flying.includes(kind) || this.#waiting.has(kind);
   }
 
-  next() {
-    const [kind, details] = [...this.#waiting][0] ?? [];
-    this.#flying = kind;
-    if (!kind) return;
+  /** A drag's last move has no successor that could replace it, so it need not wait its turn. */
+  hurry() {
+    while (this.#waiting.size) this.#dispatch();
+    this.hurried = this.#flying.length > 0;
+  }
+
+  answered() {
+    this.#flying.shift();
+    if (this.#flying.length) return;
+    this.hurried = false;
+    if (this.#waiting.size) this.#dispatch();
+  }
+
+  #dispatch() {
+    const [[kind, details]] = this.#waiting;
     this.#waiting.delete(kind);
     try {
       this.#model.send({ kind, ...details });
+      this.#flying.push(kind);
     } catch {
-      this.#flying = undefined;
       if (["drag", "save", "reset"].includes(kind)) this.#unheard();
     }
   }
@@ -73,6 +85,7 @@ class LiveExplorer {
   /** @type {Parcel | undefined} */
   #sceneryParcel;
   #timer = 0;
+  #skipped = false;
   #watcher = new ResizeObserver(() => this.#adoptSliders());
   #model;
   #requests;
@@ -94,6 +107,7 @@ class LiveExplorer {
     this.#requests = requests;
     this.#stage = new Stage(node, model.get("alt"), {
       drag: (handle, place) => requests.send("drag", { handle, place }),
+      drop: () => requests.hurry(),
       turn: (view) => requests.send("turn", { view }),
       save: () => requests.send("save"),
       reset: model.get("resettable") ? () => this.#reset() : undefined,
@@ -146,12 +160,19 @@ class LiveExplorer {
               set: (/** @type {number} */ step) => player.seek(step * player.perStep),
             }
           : undefined;
-      this.#sliders.set(id, new Slider(node, model, owner));
+      const released = () => {
+        if (!owner) this.#requests.send("slide", { slider: id, value: model.get("value") });
+        this.#requests.hurry();
+      };
+      this.#sliders.set(id, new Slider(node, model, released, owner));
       this.#sliders.get(id)?.mark(this.#latest?.marks[id] ?? []);
     }
   }
 
   #update = () => {
+    // Once a drag has ended, painting its overtaken frames would only delay the last.
+    this.#skipped = this.#requests.hurried;
+    if (this.#skipped) return;
     if (this.#sceneryParcel !== this.#model.get("scenery")) {
       this.#sceneryParcel = this.#model.get("scenery");
       this.#scenery = unpackScenery(this.#model.get("scenery"));
@@ -178,7 +199,8 @@ class LiveExplorer {
   /** @type {(reply: any, buffers: DataView[]) => void} */
   #receive = (reply, [numbers]) => {
     if ("playing" in reply) return reply.playing ? this.#player?.play() : this.#player?.pause();
-    this.#requests.next();
+    this.#requests.answered();
+    if (this.#skipped) this.#update();
     if (reply.notice) this.#stage.tell(reply.notice);
     if (reply.json && this.#addFrames(reply.run, { json: reply.json, numbers })) this.#fetchFrames();
   };

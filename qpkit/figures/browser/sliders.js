@@ -28,9 +28,10 @@ export class Slider {
   /**
    * @param {Element} node
    * @param {Model} model
+   * @param {() => void} released is called at the end of a drag
    * @param {{get: () => number, set: (value: number) => void}} [owner] of the value, if not the model
    */
-  constructor(node, model, owner) {
+  constructor(node, model, released, owner) {
     this.#model = model;
     this.#owner = owner ?? {
       get: () => model.get("value"),
@@ -53,6 +54,7 @@ export class Slider {
     this.#track.on("slide", (/** @type {number[]} */ [place]) =>
       this.#take(this.#tidied(this.#valueAt(place))),
     );
+    this.#track.on("end", released);
     const track = /** @type {HTMLElement} */ (node.querySelector(".noUi-target"));
     track.addEventListener("keydown", (event) => this.#pressed(event), true);
     model.on("change", this.show);

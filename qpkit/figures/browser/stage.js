@@ -11,6 +11,7 @@ import { FIRST_VIEW } from "./solid.js";
 /**
  * @typedef {object} Actions
  * @property {(handle: string, place: number[]) => void} [drag]
+ * @property {() => void} [drop]
  * @property {(view: number[]) => void} [turn]
  * @property {() => void} [reset]
  * @property {() => void} [save]
