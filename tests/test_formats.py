@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.io import savemat
+from scipy.linalg import block_diag
 from support import PUBLIC, ROOT, dense, needs_public_problems
 
 from qpkit import ProblemError, formats, read, solve
 
 SAMPLE = (ROOT / "tests/data/sample.qps").read_text()
 EXPECTED = {
-    "Q": sp.block_diag([[[8, 2], [2, 10]], [[1]], np.zeros((2, 2))]).toarray(),
+    "Q": block_diag([[8, 2], [2, 10]], 1, np.zeros((2, 2))),
     "c": [1.5, -2, 0, 1, -1],
     "G": np.kron([[1], [-1]], [[2, 0, 1, 0, 0], [0, 1, 0, 0, 0], [0, 1, -1, 0, 0]]),
     "h": [7, 6, 1, -2, 2, 1],

@@ -69,7 +69,7 @@ def test_labels_are_checked_wherever_a_vector_is_given():
 
 def pulp_model(sense):
     model, sign = pulp.LpProblem("workshop", sense), 1 if sense == pulp.LpMaximize else -1
-    x, y, z = pulp.LpVariable("x", 0), pulp.LpVariable("y", None, 3), pulp.LpVariable("z")
+    x, y, z = model.add_variable("x", 0), model.add_variable("y", None, 3), model.add_variable("z")
     model += sign * (3 * x + 2 * y)
     model += x + y <= 4
     model += 2 * x + y <= 6

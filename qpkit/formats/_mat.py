@@ -1,6 +1,7 @@
 """The `.mat` layout: minimise ½xᵀPx + qᵀx + r with l ≤ Ax ≤ u, the last n rows of A being the bounds."""
 
 import struct
+import warnings
 import zlib
 from io import BytesIO
 
@@ -20,7 +21,9 @@ def parse_mat(data: bytes, limit: int) -> QP:
         raise ProblemError("this is a version 7.3 .mat file. Save it again with save(..., '-v7').")
     try:
         _check_unpacked_size(data, limit)
-        fields = loadmat(BytesIO(data), variable_names=list("PqrAlu"))
+        # scipy warns that it will return sparse arrays for sparse matrices. Either will do.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            fields = loadmat(BytesIO(data), variable_names=list("PqrAlu"))
         for field in filter(sp.issparse, fields.values()):
             if field.format != "coo":
                 field.check_format()
