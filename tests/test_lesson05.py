@@ -124,6 +124,18 @@ def test_asking_only_for_progress_stalls(names):
     assert (sums[1:] / sums[:-1] < 1 / 40).all()
 
 
+def test_without_a_bowl_the_matched_step_leaves_no_sum():
+    qp, x = QP.inequality(None, [0.5, 0.9, 1.2], np.eye(3), np.zeros(3)), np.array([1.0, 0.5, 1.0])
+    d, line = newton_line(qp, x, 1.0)
+    _, after = newton_line(qp, x + steps.minorant(line) * d, 1.0)
+    assert abs(after.S) < 1e-12 and after.N > 0.25
+
+
+def test_the_balance_point_needs_fewer_rescues(names):
+    (_, matched, its_rescues), (_, balanced, rescues) = names["totals"]
+    assert its_rescues == 61 and 0 < rescues < its_rescues / 3 and balanced < matched
+
+
 def test_no_weight_suits_a_whole_run(names):
     lines = [Line(y, kappa) for y, kappa, _ in names["exact_log"]]
     picture = explorers.picture("good-weights", names["exact_log"])
@@ -181,7 +193,7 @@ def test_the_rates_worked_by_hand():
     )
     beads = explorers.picture("balance-point", y)
     assert "φ* = −0.724, and φ = N/S = −0.656" in beads.caption
-    assert "not a floor" in beads.set(y1=0.5, y2=0.3, y3=0.1).caption
+    assert "not a floor" in beads.set(y1=-0.6, y2=-0.4, y3=0.2).caption
 
 
 def test_a_feasible_step_of_the_papers_goes_uphill():

@@ -34,6 +34,14 @@ def _phi(line: Line) -> float:
     return line.N / line.S if line.S else np.nan
 
 
+def _window(line: Line, constant: bool) -> Window:
+    """It reaches a wall that is not far beyond the best step, and has room for the lowered curve."""
+    plain = Window(line, depth=1.0)
+    reach = 1.2 * line.alpha_hat if line.alpha_hat < 2 * plain.end else 0.0
+    lowered = line.kappa * line.alpha_hat / -plain.ylim[0] if constant and line.kappa else 0.0
+    return Window(line, depth=2.0 + min(lowered, 6.0), height=1.2, reach=reach)
+
+
 def _draw_level(bars: Pen, line: Line, weight: Any) -> None:
     """φ over the bars, and the matched τ on the slider's track."""
     phi, ((left, _), (low, high)) = _phi(line), bars.limits
@@ -102,7 +110,7 @@ def minorant(
 
     def draw(canvas: Canvas, tau: float, matched: bool, constant: bool, eta: float, **place: Any) -> Caption:
         ray, weight = Ray(stage, eta, place, rules), None if matched else tau
-        line, window = ray.line, Window(ray.line, depth=2.0, height=1.2)
+        line, window = ray.line, _window(ray.line, constant)
         level = min(4 * line.norm, abs(_phi(line)))
         panel, step = window.panel("G and Leulmi's curve"), steps.minorant(line, weight)
         bars, pen = ray.with_bars(canvas, panel, _LEGEND, level, minorant=step)
