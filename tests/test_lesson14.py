@@ -195,3 +195,14 @@ def test_radaus_third_node_changes_the_count_but_not_the_step():
 
 def test_the_matched_curve_of_the_example_is_a_floor_as_one_node():
     assert "is a floor" in explorers.picture("nodes", [3.0]).caption
+
+
+def test_radaus_place_gives_the_longest_step():
+    for place, step in ((1, "0.721"), (13 / 9, "0.737"), (2, "0.725")):
+        assert f"Its step is {step}" in explorers.picture("nodes", [-1, place, place]).caption
+
+
+def test_the_tangent_planes_allowance_is_met_only_at_the_touching_point():
+    plane = explorers.picture("tangent-plane")
+    assert "falls by 1.9. The bar and the plane's fall allow 0.5 + 1.4 = 1.9" in plane.set(v=1).caption
+    assert "falls by 2.8. The bar and the plane's fall allow 0.5 + 2.8 = 3.3" in plane.set(v=2).caption

@@ -38,7 +38,10 @@ def _floor_inside(nodes: Vector) -> str | None:
     P = (1 - factors.prod(axis=-1)) / (1 + alphas * _PLACES)
     if (alphas[:, 0] * (P @ _SHARES)).max() >= 1:
         return None
-    return "That is a floor, but it is still falling at the wall. Which mass makes G turn upwards?"
+    falling = "That is a floor, but it is still falling at the wall."
+    if abs(nodes.min() - _PLACES[0]) < 0.02:
+        return f"{falling} You have a node on the first wall, but P is too far under h at the other masses."
+    return f"{falling} Which mass makes G turn upwards?"
 
 
 def _steps_after_a_cut(answer: Any, trial: Trial) -> str | None:

@@ -36,5 +36,10 @@ WRONG = {
         (lambda *ray: radau(*ray, guarded=False), "nan"),
     ],
     "steps-after-a-cut": [([30.69, 324], "exact centre"), ([36.19, 383], "round down")],
-    "floor-inside": [([-1, 1.4, 1.4], "mass at 0"), ([0.5, 0.5, 2], "still falling"), ([-1, 0], "3 numbers")],
+    "floor-inside": [
+        ([-1, 1.4, 1.4], "mass at 0"),
+        ([0.5, 0.5, 2], "still falling"),
+        ([-1, 0], "3 numbers"),
+        ([-1, -1, 2], "other masses"),
+    ],
 }

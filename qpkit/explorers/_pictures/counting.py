@@ -85,6 +85,42 @@ def best_slack(*, p: float = 10.0) -> Explorer:
     return Explorer("best-slack", alt, {"p": log_slider("p", p, 1, 30)}, draw)
 
 
+def tangent_plane() -> Explorer:
+    """The bowl ½(t − 3)², the point x = 0.6 and the tangent at x + d = 1.6."""
+    x, touch, left = 0.6, 1.6, 0.2
+
+    def bowl(t: Any) -> Any:
+        return (t - 3) ** 2 / 2
+
+    def plane(t: Any) -> Any:
+        return bowl(touch) + (touch - 3) * (t - touch)
+
+    def draw(canvas: Canvas, v: float) -> str:
+        legend = {"G": "the bowl q", "bound": "the plane", "failure": "½dᵀQd"}
+        legend |= {"measured": "the bowl's fall", "second": "the plane's fall, −gᵀv"}
+        (pen,) = canvas.panels(Panel("A bowl and its tangent", "", "q", (left, 4), (-2.6, 4)), legend=legend)
+        t, end = np.linspace(left, 4, 100), x + v
+        pen.line("G", t, bowl(t))
+        pen.line("bound", t, plane(t))
+        pen.line("failure", x, [plane(x), bowl(x)], linewidth=4.0)
+        for name, curve, place in (("measured", bowl, end), ("second", plane, end + 0.05)):
+            pen.line("note", [x, place], curve(x))
+            pen.line(name, place, [curve(x), curve(end)], linewidth=4.0)
+        pen.dot("G", [x, touch], [bowl(x), bowl(touch)])
+        pen.text("x", x + 0.02, bowl(x) + 0.1, "left", "bottom")
+        pen.text("x + d", touch - 0.02, bowl(touch) - 0.15, "right", "top")
+        pen.text("x + v", end, bowl(x) + 0.1, "center", "bottom")
+        pen.handle("point", end, bowl(end), lambda across, _: {"v": across - x}, along="x")
+        fall, bar, most = bowl(x) - bowl(end), bowl(x) - plane(x), plane(x) - plane(end)
+        return (
+            f"The bowl falls by {number(fall)}. "
+            f"The bar and the plane's fall allow {number(bar)} + {number(most)} = {number(bar + most)}."
+        )
+
+    alt = "A parabola above its tangent line. Bars compare how far each falls between two points."
+    return Explorer("tangent-plane", alt, {"v": slider("move v", 2.6, 0.3, 3.2)}, draw)
+
+
 def left_to_gain(bound: Callable[[int, float], float], *, sigma: float = 0.1) -> Explorer:
     """The majorant on the chain with 20 walls: a cut refills what is left to gain, and the steps drain it."""
     m, cuts = 20, 3
@@ -183,6 +219,7 @@ def self_concordance(*, weight: float = 1.0, at: float = 0.6) -> Explorer:
 PICTURES = {
     "gain-of-each-step": gain_of_each_step,
     "best-slack": best_slack,
+    "tangent-plane": tangent_plane,
     "left-to-gain": left_to_gain,
     "promised-and-taken": promised_and_taken,
     "self-concordance": self_concordance,

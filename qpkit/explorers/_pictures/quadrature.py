@@ -35,8 +35,9 @@ def masses(*, alpha: float = 0.5) -> Explorer:
 
     def draw(canvas: Canvas, alpha: float) -> str:
         shares, heights = _MASSES / _MASSES.sum(), 1 / (1 + alpha * _PLACES)
+        top = max(3, 1.1 * heights.max())
         left, right = canvas.panels(
-            Panel("Four masses, and their heights on h", "t", "h(t), and share of the mass", _SPAN, (0, 3)),
+            Panel("Four masses, and their heights on h", "t", "h(t), and share of the mass", _SPAN, (0, top)),
             Panel("The slope of G", "step length α", "G′(α)", (0, 1), (-11, 6)),
             legend={
                 "G": "h, and G′",
