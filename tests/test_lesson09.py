@@ -183,3 +183,15 @@ def test_the_panel_reruns_the_chapter():
 def test_only_example_4_has_its_optimum_on_a_wall():
     optima = [qpkit.solve(papers.problem(f"thesis-{number}")).x for number in (1, 2, 4)]
     assert [(x < 1e-4).sum() for x in optima] == [0, 0, 2]
+
+
+def test_off_the_path_the_square_fails_first():
+    survivors = run(LESSON).names["survivors"]
+    counts = np.array([row[1:] for row in survivors])
+    assert (np.diff(counts, axis=0) <= 0).all() and counts[[1, 3], 1].tolist() == [10, 1]
+
+
+def test_the_gaps_that_the_animation_leaves():
+    film = explorers.powered_path("standard", theta=0.7).set(step=6)
+    assert "6 steps and ends with xᵀz = 1.04" in film.caption
+    assert "6 steps and ends with xᵀz = 0.0367" in film.set(power=1).caption

@@ -194,3 +194,18 @@ def test_the_printed_counts_are_left_as_a_puzzle():
     assert {row.iterations for row in adaptive.rows} == {32}
     assert np.ptp(papers.start("thesis-3")["x0"] * papers.start("thesis-3")["z0"]) == 0
     assert not any("-52" in cell["source"] for cell in cells(LESSON, "markdown") + cells(LESSON, "code"))
+
+
+def test_damping_is_the_faster_rescue():
+    names = run(LESSON).names
+    start = {name: names[name] for name in ("x0", "z0")}
+    assert len(names["damped"]) == 70 and max(names["damped"]) < 76 / 4
+    assert names["damped_steps"](names["problem"], names["x0"], names["y0"], names["z0"]) < 76 / 4
+    film = explorers.weighted_path(names["pentagon"], adaptive=True, **start).set(step=67)
+    assert "67 steps and ends with xᵀz = 0.0397" in film.caption
+
+
+def test_a_long_step_can_raise_the_gap():
+    options = {"theta": 0.1, "damping": 0.9, "capped": False, **papers.start("thesis-4")}
+    trace = qpkit.solve(papers.problem("thesis-4"), "weighted-path", **options).trace
+    assert round(trace.alpha[1]) == 12 and trace.gap[2] > 10 * trace.gap[1]

@@ -159,7 +159,10 @@ JUDGES: dict[str, Judge] = {
         [([1, 4], 1.0), ([0.25, 9], 4.0)],
         "Dividing by ψ′(u) = 1/(2√u) multiplies by 2√u.",
         draw=lambda rng: (rng.uniform(0.1, 9, 3), rng.uniform(0.1, 9)),
-        slips={lambda products, mu: pull(products, mu, 0.5) / 2: "The derivative of √u has a 2 in it."},
+        slips={
+            lambda products, mu: pull(products, mu, 0.5) / 2: "The derivative of √u has a 2 in it.",
+            lambda products, mu: pull(products, mu, 0.5) / mu: "That is the change in u. Multiply it by μ.",
+        },
     ),
     "safe-power": search(_safe_power, 1),
     "halving-count": pencil(

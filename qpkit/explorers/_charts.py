@@ -73,7 +73,11 @@ def _draw_thesis_rows(canvas: Canvas, rows: Sequence[Row]) -> None:
     left, right = canvas.panels(
         _panel("The counts", xlabel, "steps", stops, heights),
         _panel(
-            "Where our runs ended", xlabel, "gap or residual", stops, decades(list(errors.values()), 1e-4)
+            "Where our runs ended",
+            xlabel,
+            "relative gap or residual",
+            stops,
+            decades(list(errors.values()), 1e-4),
         ),
         legend={"printed": "as printed"}
         | {look: words for words, look in looks.items()}

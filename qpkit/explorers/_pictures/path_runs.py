@@ -165,8 +165,10 @@ def aims(psi_pull: Callable[..., Any], functions: Mapping[str, Any]) -> Explorer
     )
 
 
-def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any]]) -> Explorer:
-    """Each direction has one history for each θ. Runs with a damped step are ringed."""
+def direction_race(
+    thetas: Sequence[float], histories: Mapping[str, Sequence[Any]], *, floor: int = 0
+) -> Explorer:
+    """Each direction has one history for each θ. Damped runs are ringed, and `floor` marks a count."""
     runs = {label: [_Run(history) for history in each] for label, each in histories.items()}
     styles = {label: _STYLES[k % len(_STYLES)] for k, label in enumerate(runs)}
     across, most = np.array(thetas), max(run.steps for each in runs.values() for run in each)
@@ -178,6 +180,9 @@ def direction_race(thetas: Sequence[float], histories: Mapping[str, Sequence[Any
             history_panel(f"The gap, at θ = {across[-1]:g}", "xᵀz", *boldest),
             legend={style: label for label, style in styles.items()} | {"sample": "a ring: needed damping"},
         )
+        if floor:
+            left.horizontal("note", floor, label="the floor")
+            left.text(f"{floor} steps", across[0] - 0.03, floor, "left", "bottom")
         firsts = []
         for k, (label, each) in enumerate(runs.items()):
             counts, damped = np.array([run.steps for run in each]), np.array([run.damped for run in each])
