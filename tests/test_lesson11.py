@@ -147,7 +147,7 @@ def test_smaller_first_weights():
     assert formula.min() <= 5 <= formula.max() and search.min() <= 26 <= search.max()
 
 
-@pytest.mark.parametrize(("m", "sigma", "counts"), [(3, 0.3, [48, 63, 25]), (2, 0.1, [32, 35, 13])])
+@pytest.mark.parametrize(("m", "sigma", "counts"), [(3, 0.3, [48, 63, 25]), (2, 0.5, [37, 62, 34])])
 def test_the_defences_win(m, sigma, counts):
     qp, start = papers.problem("chain", m), papers.start("chain", m)
     runs = [solve(qp, "barrier", step=step, sigma=sigma, **start) for step in ("majorant", "wolfe", "exact")]
@@ -162,3 +162,12 @@ def test_the_fraction_by_which_a_product_is_aimed_too_high():
     fractions = 1 / (2 * (1 + v**-2) ** 2)
     assert fractions == pytest.approx([0.125, 0.1425, 0.32, 0.5], abs=1e-4)
     assert ((v**2 + v**-2) / 2 - 1) == pytest.approx(fractions * (v**-3 - v) ** 2)
+
+
+def test_the_tolerance_clings_to_the_peak():
+    assert "gives 77 of" in explorers.picture("witnesses").drag("epsilon", 0, 1.5e-16).caption
+
+
+def test_a_cut_leaves_a_share_of_the_objectives_gradient(names):
+    chain = names["chain"]
+    assert round(np.linalg.norm(chain.Q @ solve(chain).x + chain.c), 1) == 5.3

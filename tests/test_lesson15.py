@@ -100,6 +100,11 @@ def test_the_directions_on_twenty_problems(names):
         f"{best['ln u']} against {best['u']}"
     )
     assert 1 < best["mine"] / best["u"] < 1.1
+    for label, theta in names["best_thetas"].items():
+        (row,) = (row for row in names["path_totals"] if row[0] == theta)
+        assert row[1 + list(best).index(label)] == best[label]
+    *_, wins, losses = names["path_duels"][1]
+    assert says(f"with {wins} wins and no losses") and losses == 0
 
 
 @pytest.mark.filterwarnings("ignore:overflow")

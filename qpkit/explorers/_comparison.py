@@ -7,7 +7,7 @@ import numpy as np
 from qpkit._numerics.checks import ProblemError, Vector, check_name
 from qpkit.explorers._controls import choice
 from qpkit.explorers._explorer import WARNING, Explorer
-from qpkit.explorers._history import decades, trim_legend
+from qpkit.explorers._history import trim_legend
 from qpkit.explorers._runners import styles
 from qpkit.figures import Canvas, Panel, Pen
 from qpkit.table import Table
@@ -49,7 +49,7 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
         spent = np.maximum(spent, 1 if cost == "iterations" else 1e-6)  # a ratio needs a cost above zero
         ratios = _ratios(np.where(solved, spent, np.inf))
         end = ratios[np.isfinite(ratios)].max(initial=1.5) ** 1.1
-        heights = decades(spent)
+        heights = _close_round(spent)
         left, right = canvas.panels(
             Panel(
                 "Each run",
@@ -76,7 +76,7 @@ def comparison(table: Table, *, cost: str = "iterations") -> Explorer:
             look, good, marker = looks[method], solved[order], _MARKERS[order % len(_MARKERS)]
             shift = (order + 0.5) / len(methods) - 0.5  # ties stay visible
             places = np.arange(len(problems)) + (0.85 if boxed else 0.5) * shift
-            counts = np.nan_to_num(spent[order], nan=heights[1] / 1.3)
+            counts = np.nan_to_num(spent[order], nan=heights[1] * (heights[0] / heights[1]) ** 0.05)
             left.dot(look, places, np.where(good | np.isfinite(spent[order]), counts, np.nan), marker, 8)
             left.line("replaced", places[~good], counts[~good], markersize=12, label=f"{method}: not solved")
             factors = np.r_[1, np.sort(ratios[order][good]), end]
@@ -104,6 +104,14 @@ def _tally(methods: list[Any], solved: Any, wins: Any) -> str:
     tally = zip(methods, solved.sum(axis=1), wins, strict=True)
     words = ";  ".join(f"{method}: solves {count}, best on {best}" for method, count, best in tally)
     return f"Of {problems}, {words}.\n{WARNING}{(~solved).sum()} of {solved.size} runs did not end optimal."
+
+
+def _close_round(costs: Vector) -> tuple[float, float]:
+    """Limits that show small differences, since good methods finish within a few steps of one another."""
+    known = costs[np.isfinite(costs)]
+    low, high = (float(known.min()), float(known.max())) if known.size else (1.0, 10.0)
+    margin = max(1.2, (high / low) ** 0.1)
+    return low / margin, high * margin
 
 
 def _ratios(costs: Vector) -> Vector:

@@ -90,18 +90,18 @@ def scores(rule: _Rule, groups: Mapping[str, Sequence[Line]]) -> Explorer:
 def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
     """The product that each ψ aims for, from a centred point after a cut by θ."""
     directions = dict(directions)  # the reader may add to theirs later
-    styles, u = distinct_styles(directions), np.linspace(0.05, 5, 200)
+    styles, u = distinct_styles(directions), np.linspace(0.05, 10.5, 300)
 
     def aim(psi: Psi, u: Any) -> Any:
         return u + pull(u, 1.0, psi=psi)
 
     def draw(canvas: Canvas, theta: float) -> str:
         (pen,) = canvas.panels(
-            Panel("Where a full step aims", "u = product ÷ target", "aim ÷ target", (0, 5), (-1, 3)),
+            Panel("Where a full step aims", "u = product ÷ target", "aim ÷ target", (0, 10.5), (-1, 3)),
             legend={styles[label]: label for label in directions} | {"violation": "a negative product"},
         )
         now = np.array([1 / (1 - theta)])
-        pen.between("violation", [0, 5], -1, 0)
+        pen.between("violation", [0, 10.5], -1, 0)
         pen.vertical("guide", now[0])
         for label, psi in directions.items():
             pen.line(styles[label], u, np.clip(aim(psi, u), -10, 10))
@@ -115,7 +115,7 @@ def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
     alt = (
         "All the aims touch 1 at u = 1. Those of concave functions fall below it, and in the end below zero."
     )
-    return Explorer("aims", alt, {"theta": slider("reduction θ", theta, 0.0, 0.8, 0.01)}, draw)
+    return Explorer("aims", alt, {"theta": slider("reduction θ", theta, 0.0, 0.9, 0.01)}, draw)
 
 
 def before_and_after(steps: Mapping[str, Any]) -> Explorer:

@@ -82,6 +82,11 @@ def witnesses(*, epsilon: float = _STATED) -> Explorer:
 
     counts = [explained(trial).sum() for trial in trials]
 
+    def dragged(_: float, height: float) -> dict[str, float]:
+        """The peaks are narrower than a pixel, so the handle clings to them."""
+        near = [peak for peak in (_STATED, MACHINE_EPSILON) if peak / 2 < height < 2 * peak]
+        return {"epsilon": near[0] if near else height}
+
     def draw(canvas: Canvas, epsilon: float) -> str:
         across, fits = (-0.6, len(tables) - 0.4), explained(epsilon)
         left, right = canvas.panels(
@@ -106,7 +111,7 @@ def witnesses(*, epsilon: float = _STATED) -> Explorer:
         right.line("measured", counts, trials, label="counts matched")
         for pen in (left, right):
             pen.horizontal("bound", epsilon, label="ε")
-        right.handle("epsilon", 92, epsilon, lambda _, y: {"epsilon": y}, along="y", label="ε")
+        right.handle("epsilon", 92, epsilon, dragged, along="y", label="ε")
         return f"ε = {number(epsilon)} gives {fits.sum()} of the {len(cells)} printed counts exactly."
 
     alt = "The cells lie on two levels: four tables at the stated tolerance, and eight far lower."
