@@ -81,9 +81,27 @@ def pulp_model(sense):
 @pytest.mark.parametrize("sense", [pulp.LpMaximize, pulp.LpMinimize])
 @pytest.mark.parametrize("options", [{}, {"with_objsense": True}, {"rename": True}, {"mpsSense": 1}])
 def test_what_pulp_writes(sense, options, tmp_path):
+    if options.get("mpsSense", sense) != sense and not pulp.__version__.startswith("3."):
+        pytest.skip("PuLP 4 changes the sense and not the objective, so it writes another problem")
     pulp_model(sense).writeMPS(str(tmp_path / "model.mps"), **options)
     result = solve(read(tmp_path / "model.mps"))
     assert result.objective == pytest.approx(-10) and result.x == pytest.approx([2, 2, 3], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "cost", "limit", "words"),
+    [
+        ("*SENSE:Maximize", "3.000000000000e+00", "4.000000000000e+01", "optimal value.$"),
+        ("*SENSE:Maximize", "-3.000000000000e0", "4.000000000000e1", "PuLP 4"),
+        ("OBJSENSE\n MAX", "3.000000000000e0", "4.000000000000e1", "optimal value.$"),
+        ("*SENSE:Maximize", "3", "4e1", "optimal value.$"),
+    ],
+)
+def test_each_pulp_has_its_own_sign_for_a_maximum(header, cost, limit, words, tmp_path):
+    body = f"NAME w\nROWS\n N OBJ\nCOLUMNS\n x OBJ {cost}\nBOUNDS\n UP BND x {limit}\nENDATA\n"
+    (tmp_path / "model.mps").write_text(f"{header}\n{body}")
+    with pytest.warns(UserWarning, match=words):
+        assert solve(read(tmp_path / "model.mps")).x == pytest.approx([40])
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

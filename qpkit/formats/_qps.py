@@ -15,6 +15,8 @@ from qpkit.problem import QP
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _SENSE_COMMENT = re.compile(r"\s*\*\s*SENSE\s*:\s*((MAX|MIN)(IMI[SZ]E)?)\s*", re.IGNORECASE)  # PuLP's
+# Under that comment PuLP 4 has negated the objective, and PuLP 3 has not. Only their exponents differ.
+_PULP_4_NUMBER = re.compile(r"\d\.\d{12}e(\d+|-\d)\s*$")
 _UNSUPPORTED = {"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS"}
 _HEADERS_WITH_A_VALUE = {"OBJSENSE", "OBJNAME", "QSECTION", "QMATRIX", "QUADOBJ", "QCMATRIX", "CSECTION"}
 
@@ -70,7 +72,7 @@ class _Reader:
         self.rows, self.columns = _Names("row"), _Names("column")
         self.kinds: list[str] = []
         self.objective_name: str | None = None
-        self.maximise = self.integer = False
+        self.maximise = self.negated = self.integer = False
         self.linear: list[tuple[int, int, float]] = []
         self.quadratic: list[tuple[int, int, float]] = []
         self.quadratic_line = 0
@@ -97,6 +99,7 @@ class _Reader:
             words = text.split()
             if (sense := _SENSE_COMMENT.fullmatch(text)) and not self.rows and self.section != "OBJSENSE":
                 self._sense([sense[1]])
+                self.negated = True  # perhaps: its numbers will tell
             if not words or self._is_comment(words, text):
                 continue
             if self.section == "ENDATA":
@@ -110,6 +113,7 @@ class _Reader:
         if not self.columns:
             raise ProblemError("the file has no variables: COLUMNS is missing or empty.")
         self.objective = self._objective_row()
+        self.negated = self.negated and any(map(_PULP_4_NUMBER.search, lines))
 
     def _is_comment(self, words: list[str], text: str) -> bool:
         """A name may begin with * too, as Xpress's *RHS* does. A row and a number after it show that."""
@@ -180,7 +184,7 @@ class _Reader:
     def _sense(self, words: list[str]) -> None:
         if not re.fullmatch("(MAX|MIN)(IMI[SZ]E)?", " ".join(words).upper()):
             raise ProblemError(f"OBJSENSE must be MIN or MAX, not {' '.join(words)[:40]!r}.")
-        self.maximise = words[0].upper().startswith("MAX")
+        self.maximise, self.negated = words[0].upper().startswith("MAX"), False
 
     def _objective_name(self, words: list[str]) -> None:
         self.objective_name = words[0]
@@ -288,11 +292,12 @@ class _Reader:
         lb[freed], lb[list(self.lower)] = -np.inf, list(self.lower.values())
         ub[list(self.upper)] = list(self.upper.values())
 
-        sign = -1 if self.maximise else 1
+        sign = -1 if self.maximise and not self.negated else 1
         if self.maximise:
-            warnings.warn(
-                "The file maximises: its objective is negated, and so is the optimal value.", stacklevel=4
-            )
+            notice = "The file maximises: its objective is negated, and so is the optimal value."
+            if self.negated:
+                notice += " It looks like PuLP 4's, so we take it to be negated already."
+            warnings.warn(notice, stacklevel=4)
         c = np.zeros(n) if self.objective is None else A[[self.objective]].toarray()[0]
         constant = 0.0 if self.objective is None else -rhs[self.objective]
         try:
