@@ -199,3 +199,8 @@ def test_the_rates_worked_by_hand():
 def test_a_feasible_step_of_the_papers_goes_uphill():
     line = Line([-0.5])
     assert (steps.minorant(line, 0.5), line.alpha_hat, line.G(4 / 3)) == approx((4 / 3, 2, 0.099), abs=5e-4)
+
+
+def test_with_the_majorant_as_rescuer_the_matched_step_loses_to_armijo(names):
+    armijo, matched, majorant = (count for _, count in names["fair"])
+    assert armijo < matched and matched / majorant == approx(0.5, abs=0.03)

@@ -70,7 +70,7 @@ def stall(log: Sequence[Any]) -> Explorer:
     def draw(canvas: Canvas) -> str:
         left, right = canvas.panels(
             _by_step("The steps shrink to nothing", "size", len(lines), decades(lengths, sums)),
-            _by_step("The point is never centred", "λ²", len(lines), decades(decrements, 0.1)),
+            _by_step("After the cut, it is never centred", "λ²", len(lines), decades(decrements, 0.1)),
             legend={"measured": "step length α", "second": "size of S", "third": "λ²"},
         )
         left.line("second", places, sums, marker="s", markersize=7)
