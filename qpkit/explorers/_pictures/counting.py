@@ -109,7 +109,7 @@ def tangent_plane() -> Explorer:
         pen.dot("G", [x, touch], [bowl(x), bowl(touch)])
         pen.text("x", x + 0.02, bowl(x) + 0.1, "left", "bottom")
         pen.text("x + d", touch - 0.02, bowl(touch) - 0.15, "right", "top")
-        pen.text("x + v", end, bowl(x) + 0.1, "center", "bottom")
+        pen.text("x + v", end - 0.04, bowl(end) + 0.2, "right", "bottom")
         pen.handle("point", end, bowl(end), lambda across, _: {"v": across - x}, along="x")
         fall, bar, most = bowl(x) - bowl(end), bowl(x) - plane(x), plane(x) - plane(end)
         return (

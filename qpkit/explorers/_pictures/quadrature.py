@@ -108,9 +108,9 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
                 "family": "stand-in",
                 "target": "nodes",
                 "bar": "walls' masses",
-                "second-bar": "κ's mass",
                 "point": "error at a mass",
-            },
+            }
+            | ({} if equal_masses else {"second-bar": "κ's mass"}),
         )
         t = np.linspace(*_SPAN, 200)
         shares = weights / weights.sum()
