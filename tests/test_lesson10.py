@@ -201,11 +201,20 @@ def test_damping_is_the_faster_rescue():
     start = {name: names[name] for name in ("x0", "z0")}
     assert len(names["damped"]) == 70 and max(names["damped"]) < 76 / 4
     assert names["damped_steps"](names["problem"], names["x0"], names["y0"], names["z0"]) < 76 / 4
-    film = explorers.weighted_path(names["pentagon"], adaptive=True, **start).set(step=67)
-    assert "67 steps and ends with xᵀz = 0.0397" in film.caption
+    film = explorers.weighted_path(names["pentagon"], adaptive=True, **start)
+    assert "σ = 3.83" in film.caption and "takes 67 steps" in film.set(step=67).caption
+    options = {"theta": "adaptive", "tau": 1, "stop": "target", "tolerance": 1e-2, "omega0": "start"}
+    assert qpkit.solve(names["pentagon"], "weighted-path", **options, **start).iterations == 86
+
+
+def test_equal_errors_on_unequal_targets():
+    x = z = np.array([3.0, 1.0])
+    problem = np.zeros((2, 2)), z, np.ones((1, 2)), np.array([4.0])
+    dx, _, dz = newton_step(problem, x, np.zeros(1), z, -x * z / 2)
+    assert dx * dz == approx([0.5, -0.5]) and (x + dx) * (z + dz) == approx([5, 0])
 
 
 def test_a_long_step_can_raise_the_gap():
     options = {"theta": 0.1, "damping": 0.9, "capped": False, **papers.start("thesis-4")}
     trace = qpkit.solve(papers.problem("thesis-4"), "weighted-path", **options).trace
-    assert round(trace.alpha[1]) == 12 and trace.gap[2] > 10 * trace.gap[1]
+    assert trace.alpha[:2].round().tolist() == [4, 12] and trace.gap[2] > 10 * trace.gap[1]

@@ -81,8 +81,11 @@ JUDGES: dict[str, Judge] = {
     ),
     "price-of-spread": pencil(
         [1 / 432, 3],
-        "Find σ from ω, and not from ω². The spread enters θ once.",
-        {(1 / 1296, 9): "9 is the spread of the products. σ is that of ω, their root."},
+        "Put σ = max ω / min ω into θ = 1/(36√(2n) σ), and give three digits.",
+        {
+            (1 / 1296, 9): "9 is the spread of the products. σ is that of ω, their root.",
+            (1 / 432, 1 / 3): "Divide the larger θ by the smaller.",
+        },
         names=["θ", "the factor"],
     ),
     "weighted-count": code(

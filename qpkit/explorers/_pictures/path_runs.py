@@ -14,6 +14,7 @@ from qpkit.explorers._stage import Stage
 from qpkit.explorers._words import listed, number, numbers
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.figures.pen import Pen
+from qpkit.figures.styles import distinct_styles
 from qpkit.figures.styles import style as look
 from qpkit.methods.proximity import proximity
 from qpkit.problem import QP
@@ -170,7 +171,7 @@ def direction_race(
 ) -> Explorer:
     """Each direction has one history for each θ. Damped runs are ringed, and `floor` marks a count."""
     runs = {label: [_Run(history) for history in each] for label, each in histories.items()}
-    styles = {label: _STYLES[k % len(_STYLES)] for k, label in enumerate(runs)}
+    styles = dict(zip(runs, _STYLES, strict=False)) if len(runs) <= len(_STYLES) else distinct_styles(runs)
     across, most = np.array(thetas), max(run.steps for each in runs.values() for run in each)
 
     def draw(canvas: Canvas) -> str:

@@ -25,6 +25,7 @@ def rays(*, first: float = 9.0, second: float = 1.0) -> Explorer:
     """min x₁ + x₂ with x ≥ 0. Here z = e, so a point is its own products, and every path is a ray."""
     turn = np.linspace(0, np.pi / 2, 13)[1:-1]
     fan = region.joined([[(0, 0), (30 * np.cos(angle), 30 * np.sin(angle))] for angle in turn])
+    opening = neighbourhood(np.array([first, second]), [0, 1], 1.0, power=1.5)
 
     def draw(canvas: Canvas, first: float, second: float) -> str:
         target = np.array([first, second])
@@ -36,12 +37,14 @@ def rays(*, first: float = 9.0, second: float = 1.0) -> Explorer:
                 "guide": "other paths",
                 "target": "the central target",
                 "neighbourhood": "the neighbourhood of each target",
+                "note": "ours at first",
             },
         )
         pen.points("guide", fan)
         pen.line("wall", [0, 0, 30], [30, 0, 0])
         for each in (np.full(2, target.mean()), target):
             pen.fill("neighbourhood", *neighbourhood(each, [0, 1], 1.0, power=1.5).T)
+        pen.points("note", opening, label="the neighbourhood at first")
         pen.points("central-path", [(0, 0), (20, 20)])
         pen.points("weighted-path", [(0, 0), 40 * target / target.max()])
         pen.points("target", np.full(2, target.mean()))
