@@ -171,3 +171,9 @@ def test_the_tolerance_clings_to_the_peak():
 def test_a_cut_leaves_a_share_of_the_objectives_gradient(names):
     chain = names["chain"]
     assert round(np.linalg.norm(chain.Q @ solve(chain).x + chain.c), 1) == 5.3
+
+
+def test_the_cells_that_the_first_reading_misses():
+    tables = (papers.reproduce("moussaoui", table, max_n=100, capped=True) for table in ("3.4", "3.5", "3.6"))
+    missed = [sum(abs(row.iterations - row.cell.iterations) > 1 for row in rows) for rows in tables]
+    assert says(f"the {sum(missed)} cells that the first reading missed, and {sum(missed[1:])} of those")

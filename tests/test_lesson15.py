@@ -9,6 +9,7 @@ from lessons import cells, run
 from scipy.stats import binomtest
 
 from qpkit import explorers, newton_line, papers, path_point, planar, proximity, solve, steps
+from qpkit.exercises import check
 
 LESSON = "15-your-own-method"
 
@@ -103,7 +104,7 @@ def test_the_directions_on_twenty_problems(names):
     for label, theta in names["best_thetas"].items():
         (row,) = (row for row in names["path_totals"] if row[0] == theta)
         assert row[1 + list(best).index(label)] == best[label]
-    *_, wins, losses = names["path_duels"][1]
+    *_, wins, _, losses, _ = names["path_duels"][1]
     assert says(f"with {wins} wins and no losses") and losses == 0
 
 
@@ -200,3 +201,20 @@ def test_only_one_lead_of_the_stand_in_lasts(names):
     assert totals["tight-majorant"] - totals["mine"] == 1
     (_, won, _, lost, chance), (_, wins, _, losses, other_chance) = names["duels"]
     assert won > lost and wins < losses and float(chance) < 0.05 < float(other_chance)
+
+
+def test_the_rule_of_the_third_route(names):
+    def terms(y, kappa):
+        fall, total = max(0, -y.min()), kappa + y @ y
+        return (total - np.sum(y[y < 0] ** 2)) * fall, total * (1 + fall), total
+
+    def stable(y, kappa):
+        A, B, C = terms(y, kappa)
+        return 2 * C / (B + np.sqrt(B**2 - 4 * A * C))
+
+    def as_at_school(y, kappa):
+        A, B, C = terms(y, kappa)
+        return (B - np.sqrt(B**2 - 4 * A * C)) / (2 * A) if A else C / B
+
+    assert names["bench"]({"mine": names["on_lines"](stable)}).rows[0][1:4] == [0, 5, 110]
+    assert check("own-step", stable) and not check("own-step", as_at_school)

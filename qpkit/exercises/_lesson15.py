@@ -32,6 +32,8 @@ def _hostile_lines(rng: Generator) -> Iterator[Line]:
         line = Line(y, rng.choice([0, 10 ** rng.uniform(-2, 2)]))
         if line.decrement_squared >= 0.25:
             yield line
+    for _ in range(20):  # every wall approaches, where a formula's terms can cancel to rounding error
+        yield Line(-rng.uniform(0.1, 3, 40))
 
 
 def _breaks_its_promise(rule: Callable[..., Any], rng: Generator) -> str | None:
