@@ -204,3 +204,8 @@ def test_a_feasible_step_of_the_papers_goes_uphill():
 def test_with_the_majorant_as_rescuer_the_matched_step_loses_to_armijo(names):
     armijo, matched, majorant = (count for _, count in names["fair"])
     assert armijo < matched and matched / majorant == approx(0.5, abs=0.03)
+
+
+def test_the_balance_points_step_on_the_running_line():
+    step = 1 / (1 - (LINE.y**3).sum() / LINE.N)
+    assert round(step, 1) == 4.9 and step < LINE.alpha_hat and LINE.G(step) > 0
