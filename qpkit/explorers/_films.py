@@ -149,9 +149,10 @@ class PathFilm:
         target, gap = f"the {largest}target", f"{self.letter}ᵀz"
         size = number(self.targets[step].max())
         if step == 0:
-            spread = (self.targets[0].max() / self.targets[0].min()) ** 0.5
             words = f"The start: {target} is {size}, and δ = {number(round(self.after[0], 6))}."
-            words += f" The spread is σ = {number(spread)}." * bool(largest)
+            if self.style == "weighted-path":
+                spread = (self.targets[0].max() / self.targets[0].min()) ** 0.5
+                words += f" The spread is σ = {number(spread)}."
         elif now < step:
             words = f"Step {step}: {target} falls to {size}, which takes δ to {number(self.before[now])}."
         else:

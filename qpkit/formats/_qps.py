@@ -72,7 +72,7 @@ class _Reader:
         self.rows, self.columns = _Names("row"), _Names("column")
         self.kinds: list[str] = []
         self.objective_name: str | None = None
-        self.maximise = self.negated = self.integer = False
+        self.maximise = self.sense_is_comment = self.integer = False
         self.linear: list[tuple[int, int, float]] = []
         self.quadratic: list[tuple[int, int, float]] = []
         self.quadratic_line = 0
@@ -99,7 +99,7 @@ class _Reader:
             words = text.split()
             if (sense := _SENSE_COMMENT.fullmatch(text)) and not self.rows and self.section != "OBJSENSE":
                 self._sense([sense[1]])
-                self.negated = True  # perhaps: its numbers will tell
+                self.sense_is_comment = True
             if not words or self._is_comment(words, text):
                 continue
             if self.section == "ENDATA":
@@ -113,7 +113,7 @@ class _Reader:
         if not self.columns:
             raise ProblemError("the file has no variables: COLUMNS is missing or empty.")
         self.objective = self._objective_row()
-        self.negated = self.negated and any(map(_PULP_4_NUMBER.search, lines))
+        self.negated = self.maximise and self.sense_is_comment and any(map(_PULP_4_NUMBER.search, lines))
 
     def _is_comment(self, words: list[str], text: str) -> bool:
         """A name may begin with * too, as Xpress's *RHS* does. A row and a number after it show that."""
@@ -184,7 +184,7 @@ class _Reader:
     def _sense(self, words: list[str]) -> None:
         if not re.fullmatch("(MAX|MIN)(IMI[SZ]E)?", " ".join(words).upper()):
             raise ProblemError(f"OBJSENSE must be MIN or MAX, not {' '.join(words)[:40]!r}.")
-        self.maximise, self.negated = words[0].upper().startswith("MAX"), False
+        self.maximise, self.sense_is_comment = words[0].upper().startswith("MAX"), False
 
     def _objective_name(self, words: list[str]) -> None:
         self.objective_name = words[0]

@@ -97,11 +97,11 @@ def aims(directions: Mapping[str, Psi], *, theta: float = 0.5) -> Explorer:
 
     def draw(canvas: Canvas, theta: float) -> str:
         (pen,) = canvas.panels(
-            Panel("Where a full step aims", "u = product ÷ target", "aim ÷ target", (0, 10.5), (-1, 3)),
+            Panel("Where a full step aims", "u = product ÷ target", "aim ÷ target", (0, u[-1]), (-1, 3)),
             legend={styles[label]: label for label in directions} | {"violation": "a negative product"},
         )
         now = np.array([1 / (1 - theta)])
-        pen.between("violation", [0, 10.5], -1, 0)
+        pen.between("violation", [0, u[-1]], -1, 0)
         pen.vertical("guide", now[0])
         for label, psi in directions.items():
             pen.line(styles[label], u, np.clip(aim(psi, u), -10, 10))

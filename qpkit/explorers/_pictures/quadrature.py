@@ -11,6 +11,7 @@ from qpkit import steps
 from qpkit._numerics.checks import ProblemError, Vector, as_vector
 from qpkit.explorers._controls import slider
 from qpkit.explorers._explorer import WARNING, Explorer
+from qpkit.explorers._history import trim_legend
 from qpkit.explorers._words import number, subscript
 from qpkit.figures.canvas import Canvas, Panel
 from qpkit.steps import Line
@@ -108,9 +109,9 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
                 "family": "stand-in",
                 "target": "nodes",
                 "bar": "walls' masses",
+                "second-bar": "κ's mass",
                 "point": "error at a mass",
-            }
-            | ({} if equal_masses else {"second-bar": "κ's mass"}),
+            },
         )
         t = np.linspace(*_SPAN, 200)
         shares = weights / weights.sum()
@@ -141,6 +142,7 @@ def nodes(at: Sequence[float] = (-1.0,), *, equal_masses: bool = False) -> Explo
         right.line("family", alphas[::3], curve[::3].clip(-20, 20), linewidth=2.0)
         if step < alphas[-1]:
             right.dot("family", step, np.interp(step, alphas, curve))
+        trim_legend(canvas)
         found = f"Its step is {number(step)}" if step < min(pole, 50.0) else "It has no lowest point in reach"
         return f"{_verdict(gaps)}\n{found}. The exact step is {number(best)}, and the wall is at 1."
 
