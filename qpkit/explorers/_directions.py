@@ -47,7 +47,9 @@ def directions(*, power: float | None = None, target: float = 0.3, psi: Any = No
         (now, level), slope = curve[-2:], unit * np.ravel(psi[1](np.array([1 / target])))[0] / target
         low, high = np.nan_to_num([min(level, now), max(level, now)])
         span = max(high - low, 0.3 * abs(np.nan_to_num(slope)), 1e-9)
-        name, heights = ("tᵖ", (-0.1, 2.2)) if p else ("ψ(t ÷ target)", (low - 0.7 * span, high + span))
+        name, heights = (
+            ("tᵖ", (-0.1, max(2.2, 1.1 * level))) if p else ("ψ(t ÷ target)", (low - 0.7 * span, high + span))
+        )
         legend = {"G": name, "ray": "tangent", "sample": "now", "target": "target", "point": "Newton's aim"}
         left, right = canvas.panels(
             Panel("Newton's method follows the tangent", "product t", name, (-0.7, 2), heights),

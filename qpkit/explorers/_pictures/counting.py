@@ -109,7 +109,8 @@ def tangent_plane() -> Explorer:
         pen.dot("G", [x, touch], [bowl(x), bowl(touch)])
         pen.text("x", x + 0.02, bowl(x) + 0.1, "left", "bottom")
         pen.text("x + d", touch - 0.02, bowl(touch) - 0.15, "right", "top")
-        pen.text("x + v", end - 0.04, bowl(end) + 0.2, "right", "bottom")
+        side, beside = ("left", end + 0.09) if end < 2.6 else ("right", end - 0.04)  # clear of the bowl
+        pen.text("x + v", beside, bowl(end) + 0.2, side, "bottom")
         pen.handle("point", end, bowl(end), lambda across, _: {"v": across - x}, along="x")
         fall, bar, most = bowl(x) - bowl(end), bowl(x) - plane(x), plane(x) - plane(end)
         return (

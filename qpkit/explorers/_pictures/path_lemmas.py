@@ -274,7 +274,7 @@ def budget(algorithm: str, *, k: float | None = None, n: int = 2) -> Explorer:
         pen.line("second", grid, totals)
         pen.horizontal("bound", tau)
         pen.line("ray", k, [0, now])
-        pen.handle("k", k, now, lambda k, _: {"k": k}, along="x")
+        pen.handle("k", k, min(now, limits[1]), lambda k, _: {"k": k}, along="x")
         verdict = "is within" if now <= tau else "is more than"
         return (
             f"{WARNING * (now > tau)}With K = {k:.3g}: {left_over:.4f} + {now - left_over:.4f} = {now:.4f}, "

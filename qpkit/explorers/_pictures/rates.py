@@ -89,7 +89,7 @@ def balance_point(y: Any = (-0.85, -0.55, -0.3)) -> Explorer:
     def draw(canvas: Canvas, **entries: float) -> str:
         line = Line(list(entries.values()))
         (pen,) = canvas.panels(
-            Panel("Beads on the graph of r", "t = αyᵢ, drawn for α = 1", "r(t)", (-1.0, 0.6), (0.25, 1.65)),
+            Panel("Beads on the graph of r", "t = αyᵢ, drawn for α = 1", "r(t)", (-1.0, 0.9), (0.05, 1.8)),
             legend={
                 "point": "real walls",
                 "target": "their centre of mass",
@@ -101,14 +101,15 @@ def balance_point(y: Any = (-0.85, -0.55, -0.3)) -> Explorer:
             return WARNING + "S = 0, so there is no matched wall."
         balance, average, phi = float(shares @ line.y), float(shares @ heights), line.N / line.S
         pen.horizontal("fourth", average, linewidth=1.0, label="the average rate")
-        pen.text("the average rate", 0.6, average, "right", "bottom", "fourth")
+        edge, side = (0.9, "right") if balance < 0 else (-0.98, "left")  # away from the beads
+        pen.text("the average rate", edge, average, side, "bottom", "fourth")
         pen.line("note", balance, [0, average], label="the balance point")
-        pen.text("αφ*", balance, 0.25, "right", "bottom")
+        pen.text("αφ*", balance, 0.05, "right", "bottom")
         pen.points("target", (balance, average), markersize=10)
         pen.dot("family", phi, _rate(phi), "s", 10)
-        pen.text("the pretend wall, at αφ", phi + 0.01, float(_rate(phi)), "left", "bottom", "family")
+        pen.text("the pretend wall, at αφ", phi + 0.01, float(_rate(phi)) + 0.03, "left", "bottom", "family")
         verdict = "φ ≥ φ*, so L is a floor." if phi >= balance - 1e-12 else "φ < φ*, so L is not a floor."
-        hidden = "" if -0.89 < phi < 0.6 else " The pretend wall is off the picture."
+        hidden = "" if -0.91 < phi < 0.9 else " The pretend wall is off the picture."
         return f"The balance point is φ* = {number(balance)}, and φ = N/S = {number(phi)}.\n{verdict}{hidden}"
 
     alt = "Beads on a convex curve have their centre of mass above it. The pretend wall sits lower."

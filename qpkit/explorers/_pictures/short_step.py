@@ -80,7 +80,7 @@ def two_products(*, first: float = 3.0, second: float = 0.6) -> Explorer:
         for name, value in (("first", first), ("second", second)):
             height = float(proximity([value], 1.0))
             left.points("sample", (value, height))
-            left.text(name, value, height, "left", "top" if value > 1 else "bottom")
+            left.text(name, value, height, "left", "top" if name == "first" else "bottom")
         for tau in (1, 0.5**0.5, 0.5):
             right.fill("neighbourhood", *neighbourhood(np.ones(2), [0, 1], tau, power=1.0).T)
         right.horizontal("wall", 0)
